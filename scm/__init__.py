@@ -1,0 +1,53 @@
+"""pbl-scm: a single-column testbed for boundary-layer schemes in hurricane winds.
+
+Names are imported when they are first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import InputError, RunError
+    from .jit import compiled
+    from .scheme.base import Scheme, parameter
+    from .scheme.diffusion import diffuse
+    from .scheme.exchange import Column, Mixing, Surface
+    from .scheme.variables import Variables, diagnostic, prepared, state, work
+
+_HOMES = {
+    "errors": ("InputError", "RunError"),
+    "jit": ("compiled",),
+    "scheme.base": ("Scheme", "parameter"),
+    "scheme.diffusion": ("diffuse",),
+    "scheme.exchange": ("Column", "Mixing", "Surface"),
+    "scheme.variables": ("Variables", "diagnostic", "prepared", "state", "work"),
+}
+
+__all__ = [
+    "Column",
+    "InputError",
+    "Mixing",
+    "RunError",
+    "Scheme",
+    "Surface",
+    "Variables",
+    "compiled",
+    "diagnostic",
+    "diffuse",
+    "parameter",
+    "prepared",
+    "state",
+    "work",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"{__name__}.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'scm' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

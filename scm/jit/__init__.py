@@ -1,0 +1,8 @@
+"""How Python functions become machine code. Nothing here knows of physics.
+
+Importing this package does not import numba: only `build.compile_function` does.
+"""
+
+from .marks import compiled, formula, kernel
+
+__all__ = ["compiled", "formula", "kernel"]

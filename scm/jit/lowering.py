@@ -1,0 +1,235 @@
+"""Numba's view of a table (see `table`): its type, and the machine code that reads and writes it."""
+
+import hashlib
+import operator
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, errors, rewrites
+from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
+from numba.core.ir import SetAttr
+from numba.core.typing.templates import AttributeTemplate, infer_getattr, signature
+from numba.extending import NativeValue, intrinsic, models, overload, overload_method, register_model, unbox
+
+from ..errors import unknown
+from .table import Layout
+
+_WORD = ir.IntType(64)
+_DOUBLE = ir.DoubleType()
+_SCALARS = {"float": types.float64, "int": types.int64, "bool": types.boolean}
+
+
+class TableType(types.Type):
+    """A pointer to a table with a given layout."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.slots = {slot.name: slot for slot in layout.slots}
+        self.offsets = layout.offsets()
+        super().__init__(f"{layout.name}_{hashlib.sha256(repr(layout).encode()).hexdigest()[:8]}")
+
+
+class TablesType(types.Type):
+    """A pointer to a list of pointers to tables."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.item = TableType(layout)
+        super().__init__(f"list_of_{self.item}")
+
+
+class ChoiceType(types.Type):
+    """One of a fixed set of words, held as its index."""
+
+    def __init__(self, options: tuple[str, ...]) -> None:
+        self.options = options
+        super().__init__(f"choice({'|'.join(options)})")
+
+
+@register_model(TableType)
+@register_model(TablesType)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _WORD.as_pointer())
+
+
+@register_model(ChoiceType)
+class _IndexModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _WORD)
+
+
+@unbox(TableType)
+def _unbox_table(table: TableType, value: Any, c: Any) -> NativeValue:
+    attribute = c.pyapi.object_getattr_string(value, "_address")
+    address = c.pyapi.long_as_longlong(attribute)
+    c.pyapi.decref(attribute)
+    return NativeValue(c.builder.inttoptr(address, _WORD.as_pointer()), is_error=c.pyapi.c_api_error())
+
+
+@cache
+def _type_of(table: TableType, name: str) -> Any:
+    _, kind, detail = table.slots[name]
+    if kind == "array":
+        return types.Array(types.float64, detail, "C")
+    if kind == "stage":
+        return None  # typed as a method: see `declare_stage`
+    compound = {"choice": ChoiceType, "table": TableType, "tables": TablesType}
+    return compound[kind](detail) if kind in compound else _SCALARS[detail]
+
+
+@infer_getattr
+class _TableAttributes(AttributeTemplate):
+    key = TableType
+
+    def generic_resolve(self, table: TableType, name: str) -> Any:
+        if name not in table.slots:
+            raise errors.TypingError(unknown(f"field of {table.layout.name}", name, table.slots))
+        return _type_of(table, name)
+
+
+def _word(builder: Any, table: Any, index: Any) -> Any:
+    """Load a word. It cannot change during a call, and saying so lets the compiler take it out of loops."""
+    word = builder.load(builder.gep(table, [_WORD(index) if isinstance(index, int) else index]))
+    word.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return word
+
+
+@lower_getattr_generic(TableType)
+def _get(context: Any, builder: Any, table: TableType, pointer: Any, name: str) -> Any:
+    kind, offset, result = table.slots[name].kind, table.offsets[name], _type_of(table, name)
+    word = _word(builder, pointer, offset)
+    if kind == "choice":
+        return word
+    if kind in ("table", "tables"):
+        return builder.inttoptr(word, _WORD.as_pointer())
+    if kind == "constant":
+        return context.cast(builder, builder.bitcast(word, _DOUBLE), types.float64, result)
+    data = builder.inttoptr(word, _DOUBLE.as_pointer())
+    if kind == "scalar":
+        return context.cast(builder, builder.load(data), types.float64, result)
+    shape = [_word(builder, pointer, offset + 1 + axis) for axis in range(result.ndim)]
+    strides = [_WORD(8)]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    array = context.make_array(result)(context, builder)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=_WORD(8), meminfo=None)
+    return array._getvalue()
+
+
+@rewrites.register_rewrite("after-inference")
+class _KeepAssignedType(rewrites.Rewrite):
+    """Numba casts an assigned value to the field's type. A profile also takes a number, or any array."""
+
+    def match(self, function: Any, block: Any, typemap: Any, calltypes: Any) -> bool:
+        for statement in block.find_insts(SetAttr):
+            table = typemap[statement.target.name]
+            if isinstance(table, TableType):
+                del calltypes[statement]
+                calltypes[statement] = signature(types.none, table, typemap[statement.value.name])
+        return False
+
+    def apply(self) -> None:
+        """Never called: `match` changes types alone, not statements."""
+
+
+def _copy_into(target: Any, value: Any) -> None:
+    if value.shape != target.shape:
+        raise ValueError(
+            "an array of the wrong length was assigned: centres have `cells` values, faces one more"
+        )
+    copy = value.copy()  # it may overlap the target
+    for index in range(target.size):
+        target.flat[index] = copy.flat[index]
+
+
+def _fill(target: Any, value: float) -> None:
+    for index in range(target.size):
+        target.flat[index] = value
+
+
+@lower_setattr_generic(TableType)
+def _set(context: Any, builder: Any, sig: Any, args: Any, name: str) -> None:
+    (table, given), (pointer, value) = sig.args, args
+    kind = table.slots[name].kind
+    if kind == "scalar":
+        data = builder.inttoptr(_word(builder, pointer, table.offsets[name]), _DOUBLE.as_pointer())
+        held = _type_of(table, name)
+        builder.store(
+            context.cast(builder, context.cast(builder, value, given, held), held, types.float64), data
+        )
+    elif kind == "array":
+        target = _get(context, builder, table, pointer, name)
+        assign = _copy_into if isinstance(given, types.Array) else _fill
+        context.compile_internal(builder, assign, types.none(_type_of(table, name), given), [target, value])
+    else:
+        raise errors.TypingError(f"'{name}' of {table.layout.name} cannot be changed")
+
+
+@intrinsic
+def _item(typing_context: Any, tables: TablesType, index: Any) -> Any:
+    def generate(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+        return builder.inttoptr(_word(builder, args[0], args[1]), _WORD.as_pointer())
+
+    return tables.item(tables, types.int64), generate
+
+
+@overload(operator.getitem, strict=False)
+def _index_tables(tables: Any, index: Any) -> Any:
+    if isinstance(tables, TablesType) and isinstance(index, types.Integer):
+        return lambda tables, index: _item(tables, index)
+    return None
+
+
+@intrinsic
+def _index_of(typing_context: Any, choice: ChoiceType) -> Any:
+    return types.int64(choice), lambda context, builder, sig, args: args[0]
+
+
+def _compare_choices(compare: Callable[[int, int], bool]) -> None:
+    @overload(compare, prefer_literal=True, strict=False, jit_options={"forceinline": True})
+    def implement(choice: Any, word: Any) -> Any:
+        if not (isinstance(choice, ChoiceType) and isinstance(word, types.StringLiteral)):
+            return None
+        if word.literal_value not in choice.options:
+            raise errors.TypingError(unknown("option", word.literal_value, choice.options))
+        index = choice.options.index(word.literal_value)
+        return lambda choice, word: compare(_index_of(choice), index)
+
+
+_compare_choices(operator.eq)
+_compare_choices(operator.ne)
+
+
+@cache
+def declare_stage(name: str) -> None:
+    """Let compiled code call `scheme.<name>(column, surface, own, mixing)` through the scheme's table."""
+
+    @intrinsic
+    def call(typing_context: Any, scheme: Any, column: Any, surface: Any, own: Any, mixing: Any) -> Any:
+        def generate(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+            address = _word(builder, args[0], scheme.offsets[name])
+            with builder.if_then(builder.icmp_unsigned("!=", address, _WORD(0))):
+                function_type = context.call_conv.get_function_type(types.none, sig.args)
+                function = builder.inttoptr(address, function_type.as_pointer())
+                status, _ = context.call_conv.call_function(builder, function, types.none, sig.args, args)
+                with cgutils.if_unlikely(builder, status.is_error):
+                    context.call_conv.return_status_propagate(builder, status)
+            return context.get_dummy_value()
+
+        return signature(types.none, scheme, column, surface, own, mixing), generate
+
+    @overload_method(TableType, name, strict=False)
+    def method(scheme: Any, column: Any, surface: Any, own: Any, mixing: Any) -> Any:
+        return lambda scheme, column, surface, own, mixing: call(scheme, column, surface, own, mixing)
+
+
+def declare_stages(layout: Layout) -> None:
+    """Declare every stage that can be reached from a table."""
+    for slot in layout.slots:
+        if slot.kind == "stage":
+            declare_stage(slot.name)
+        elif slot.kind in ("table", "tables"):
+            declare_stages(slot.detail)

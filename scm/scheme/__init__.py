@@ -1,0 +1,1 @@
+"""The contract that a scheme meets, and the registry that finds one by name."""

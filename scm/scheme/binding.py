@@ -1,0 +1,118 @@
+"""Bind a scheme's parameters and methods to a table, so that the compiled loop can call it."""
+
+import ctypes
+import logging
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from ..jit.build import Native, compile_function
+from ..jit.marks import jit_enabled, mark_of
+from ..jit.table import Layout, address_of, float_word, pack
+from .base import Scheme, is_hook
+from .exchange import Column, Mixing, Surface
+
+log = logging.getLogger("scm")
+
+# Numba's calling convention: a status, from the addresses of the result, an exception and five tables.
+_Callback = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 7)
+
+
+def _extends(child: Layout, parent: Layout) -> bool:
+    return child.slots[: len(parent.slots)] == parent.slots
+
+
+def _compile_stage(scheme: type[Scheme], name: str) -> Native:
+    method = getattr(scheme, name)
+    owner: Any = next(base for base in scheme.__mro__ if name in vars(base))
+    # A built-in method is compiled for the class that defines it, so that subclasses share the code.
+    shared = (
+        mark_of(method) != "compiled"
+        and _extends(scheme.layout(), owner.layout())
+        and _extends(scheme.Variables.layout(), owner.Variables.layout())
+    )
+    owner = owner if shared else scheme
+    layouts = (table.layout() for table in (owner, Column, Surface, owner.Variables, Mixing))
+    return compile_function(method, *layouts, what=f"the scheme {owner.__name__}")
+
+
+@cache
+def compile_scheme(scheme: type[Scheme]) -> tuple[Layout, dict[str, Native]]:
+    """A scheme's layout, and the machine code of those stages that are marked for compiling."""
+    layout = scheme.layout()
+    if not jit_enabled():
+        return layout, {}
+    stages = [
+        name for name, kind, _ in layout.slots if kind == "stage" and not is_hook(getattr(scheme, name))
+    ]
+    natives = {name: _compile_stage(scheme, name) for name in stages if mark_of(getattr(scheme, name))}
+    if plain := ", ".join(f"{scheme.__name__}.{name}" for name in stages if name not in natives):
+        log.warning("%s runs as plain Python, which is slow. Put @scm.compiled above it for speed.", plain)
+    return layout, natives
+
+
+class BoundScheme:
+    """A scheme and the fields of one column: the scheme as the time loop sees it.
+
+    The compiled loop calls a plain Python method back. An exception cannot cross that loop, so it is kept in
+    `error`, and the viscosity is set to NaN to stop the run.
+    """
+
+    def __init__(self, scheme: Scheme, column: Column, surface: Surface, own: Any, mixing: Mixing) -> None:
+        self.scheme = scheme
+        self._errors: list[BaseException] = []
+        self._callbacks = []
+        self._fields = (column, surface, own, mixing)
+        layout, self._natives = compile_scheme(type(scheme))
+        words = []
+        for name, kind, detail in layout.slots:
+            value = getattr(scheme, name)
+            if kind == "constant":
+                words.append(float_word(value))
+            elif kind == "choice":
+                words.append(detail.index(value))
+            elif name in self._natives:
+                words.append(self._natives[name].address)
+            elif is_hook(value):
+                words.append(0)
+            else:
+                self._callbacks.append(_callback(value, self._fields, self._errors))
+                words.append(ctypes.cast(self._callbacks[-1], ctypes.c_void_p).value or 0)
+        self._table = pack(words)
+        self._address = address_of(self._table)
+
+    @staticmethod
+    def layout() -> Layout:
+        return Scheme.layout()
+
+    @property
+    def error(self) -> BaseException | None:
+        """What a plain Python method raised inside the compiled loop."""
+        return self._errors[0] if self._errors else None
+
+    def __getattr__(self, name: str) -> Any:
+        """With the JIT off, the loop calls the scheme's own methods."""
+        return getattr(self.scheme, name)
+
+    def call(self, name: str) -> None:
+        """Call one stage from Python, compiled if it is marked so."""
+        if name in self._natives:
+            self._natives[name].call(self, *self._fields)
+        else:
+            getattr(self.scheme, name)(*self._fields)
+        if self.error:
+            raise self.error
+
+
+def _callback(method: Callable[..., None], arguments: tuple[Any, ...], errors: list[BaseException]) -> Any:
+    def call(*_addresses: int) -> int:
+        try:
+            if not errors:
+                method(*arguments)
+        except BaseException as error:
+            errors.append(error)
+        if errors:
+            arguments[-1].km = float("nan")
+        return 0
+
+    return _Callback(call)
