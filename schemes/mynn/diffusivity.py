@@ -1,0 +1,27 @@
+"""The diffusivities, on the interior faces:  Km = L q SM,  Kh = L q SH.
+
+In cloud and among plumes the stability functions have a floor. As released, it reads the plumes of the face
+above.
+"""
+
+from scm.jit import kernel
+from scm.scheme.exchange import Column, Mixing
+
+from .variables import MynnVariables
+
+LEAST_CLOUD_FRACTION, LEAST_PLUME_AREA = 0.02, 0.001  # for the floor to act
+FULL_FLOOR = 0.03  # when overcast, or at this mass flux:
+FULL_MASS_FLUX = 0.1  # m/s
+
+
+@kernel
+def diffusivities(column: Column, own: MynnVariables, mixing: Mixing) -> None:
+    for k in range(1, column.cells):
+        cloud = 0.5 * (own.cloud_fraction[k - 1] + own.cloud_fraction[k])
+        floor = FULL_FLOOR * max(min(mixing.updraft_mass_flux[k + 1] * (1.0 / FULL_MASS_FLUX), 1.0), cloud)
+        floored = (cloud > LEAST_CLOUD_FRACTION) | (mixing.updraft_area[k + 1] > LEAST_PLUME_AREA)
+        sm, sh, length, q = own.stability_momentum[k], own.stability_heat[k], own.length[k], own.q[k]
+        if floored:
+            sm, sh = max(sm, floor), max(sh, floor)
+        own.stability_momentum[k], own.stability_heat[k] = sm, sh
+        mixing.km[k], mixing.kh[k], mixing.mixing_length[k] = length * q * sm, length * q * sh, length

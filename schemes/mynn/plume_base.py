@@ -1,0 +1,86 @@
+"""When there are plumes, how many, and how they leave face 1 (O19, after Neggers 2015).
+
+Plume i has the diameter 100 i m. Their number density falls as diameter^-1.9, so their areas go as
+diameter^0.1. Each starts with the properties of its surroundings and a velocity in proportion to w*.
+"""
+
+import math
+
+from scm.jit import formula, kernel
+from scm.scheme.constants import GRAVITY, clip
+from scm.scheme.exchange import Column, Surface
+
+from .parameters import MynnParameters
+from .variables import MAX_PLUMES, MynnVariables, gradient, on_face
+
+DIAMETER_STEP = 100.0  # m
+AREA_WEIGHTS = tuple((DIAMETER_STEP * (i + 1)) ** 0.1 for i in range(MAX_PLUMES))
+LEAST_HEATING = 0.002  # K m/s
+LAPSE_OVER_SEA, LAPSE_OVER_LAND = -0.002, -0.005  # K/m: the air near the surface must be less stable
+SURFACE_LAYER_TOP = 50.0  # m
+SEARCH_ABOVE_DEPTH = 500.0  # m, for resolved cloud and ascent
+CLOUD_BASE_WATER = 1.0e-5  # kg/kg
+NO_CLOUD_BASE = 9000.0  # m
+STIFLING_ASCENT = 2.0  # m/s: resolved ascent weakens the plumes from 1 m/s below this, and here removes them
+
+
+@formula
+def _heating(surface: Surface) -> float:
+    """As released, the vapour's weight lacks a factor theta, so that evaporation hardly counts."""
+    return surface.heat_flux + 0.6112 * surface.moisture_flux
+
+
+@formula
+def _superadiabatic(column: Column, surface: Surface) -> bool:
+    lapse = LAPSE_OVER_LAND if surface.land else LAPSE_OVER_SEA
+    if (column.theta[0] - surface.temperature / column.exner[0]) / column.z[0] >= lapse:
+        return False
+    for k in range(1, column.cells):
+        if column.z_face[k + 1] > SURFACE_LAYER_TOP:
+            break
+        if gradient(column, column.theta, k) >= lapse:
+            return False
+    return True
+
+
+@kernel
+def count_plumes(scheme: MynnParameters, column: Column, surface: Surface, own: MynnVariables) -> int:
+    """How many plumes there are before any taper. If there are some, `own.plume_strength` is set."""
+    if not (_heating(surface) > LEAST_HEATING and _superadiabatic(column, surface) and column.cells > 2):
+        return 0
+    ascent, cloud_base, ceiling = 0.0, NO_CLOUD_BASE, own.depth + SEARCH_ABOVE_DEPTH
+    for k in range(column.cells - 1):
+        if column.z_face[k] > ceiling:
+            break
+        ascent = max(ascent, max(column.w[k], -2.0 * column.w[k]))
+        if own.liquid[k] > CLOUD_BASE_WATER:
+            cloud_base = min(column.z[k], cloud_base)
+    own.plume_strength = min(clip(STIFLING_ASCENT - ascent, 0.0, 1.0), own.plume_share)
+    widest = min(1.2 * own.depth, 0.75 * cloud_base)
+    if surface.land:
+        widest = min(
+            widest, 1000.0 * clip(0.5 + 0.6 * math.tanh((surface.heat_flux - 0.05) / 0.03), 0.0, 1.0)
+        )
+    unresolved = clip(1.2 * scheme.grid_spacing / DIAMETER_STEP, 1.0, float(MAX_PLUMES))
+    count = min(widest / DIAMETER_STEP, unresolved)
+    return int(count) if count >= 1.0 and own.plume_strength > 0.0 and scheme.plume_area > 0.0 else 0
+
+
+@kernel
+def launch_plumes(scheme: MynnParameters, column: Column, surface: Surface, own: MynnVariables) -> None:
+    heating, depth, weights = _heating(surface), own.depth, 0.0
+    for i in range(own.plume_count):
+        weights += AREA_WEIGHTS[i]
+    area = scheme.plume_area * (0.5 + 0.5 * math.tanh((heating - 0.01) / 0.09)) * own.taper_factor
+    w_star = max((GRAVITY * heating * depth / own.virtual_theta[0]) ** (1.0 / 3.0), 0.01)
+    sigma_w = 1.34 * w_star * (50.0 / depth) ** (1.0 / 3.0) * (1.0 - 40.0 / depth)  # at 50 m
+    slowest, fastest = min(0.1 * sigma_w, 0.05), min(0.4 * sigma_w, 0.4)
+    for i in range(own.plume_count):
+        own.area_of[i, 1] = area * AREA_WEIGHTS[i] / weights
+        own.w_of[i, 1] = slowest + (i + 1) / MAX_PLUMES * (fastest - slowest)
+        own.theta_l_of[i, 1] = on_face(column, own.theta_l, 1)
+        own.water_of[i, 1] = on_face(column, own.water, 1)
+        own.liquid_of[i, 1] = 0.0
+        own.u_of[i, 1] = on_face(column, column.u, 1)
+        own.v_of[i, 1] = on_face(column, column.v, 1)
+        own.tke_of[i, 1] = on_face(column, own.tke, 1)

@@ -1,0 +1,186 @@
+"""MYNN's equations in their order. Each is in a file of its own.
+
+The step calls them all itself, and they do not call each other: numba compiles a function anew at every
+level of nesting.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from scm.jit import formula, kernel
+from scm.scheme.constants import CP, LATENT_HEAT, R_DRY, REFERENCE_PRESSURE
+from scm.scheme.exchange import Column, Mixing, Surface
+from scm.scheme.tridiagonal import factorise, substitute
+
+from ..common.taper import record_updraft, set_taper
+from .cloud_memory import remember_cloud
+from .cloud_top import cloud_top_production
+from .conserved import conserved_variables
+from .constants import derive_closure
+from .cumulus import cumulus
+from .depth import find_depth
+from .diffusivity import diffusivities
+from .fluxes import nonlocal_fluxes
+from .gaussian_cloud import gaussian_cloud
+from .gradients import shear_and_stratification
+from .layer_cloud import find_tropopause, layer_cloud, pressure_altitude
+from .length import (
+    blend,
+    buoyancy_length,
+    join_lengths,
+    join_turnover_lengths,
+    length_scales,
+    turnover_lengths,
+)
+from .level2 import level2
+from .level3 import level3, moment_departures, no_corrections
+from .level25 import level25
+from .moments import copy_moments_to_top, diagnose_moments, moment_production, moment_system
+from .parameters import MynnParameters
+from .parcel import integrate_theta, parcel_length
+from .plume_ascent import raise_plumes
+from .plume_base import count_plumes, launch_plumes
+from .plume_flux import plume_fluxes
+from .plume_sources import plume_sources
+from .saturation import linearise_saturation
+from .start import PASSES, clear_air, finish_start, guess_tke, relax_to_level2
+from .tke import accept_tke, dissipative_heating, surface_buoyancy_flux, tke_production, tke_system
+from .variables import MynnVariables, on_face
+
+
+@formula
+def _plumes(
+    scheme: MynnParameters, column: Column, surface: Surface, own: MynnVariables, mixing: Mixing
+) -> None:
+    own.plume_top = 0
+    own.plume_velocity = 0.0
+    own.plume_cloud_water = 0.0
+    speed = math.sqrt(column.u[0] ** 2 + column.v[0] ** 2)
+    set_taper(scheme, column, surface, own, mixing, speed, own.depth)
+    own.plume_count = count_plumes(scheme, column, surface, own) if scheme.plumes else 0
+    triggered = own.plume_count > 0
+    if triggered and own.taper_factor > 0.0:
+        launch_plumes(scheme, column, surface, own)
+        raise_plumes(scheme, column, own)
+        triggered = own.plume_top > 0
+    record_updraft(own, triggered)
+    if not own.plume_top:
+        own.plume_count = 0
+        return
+    plume_fluxes(scheme, column, surface, own, mixing)
+    if scheme.plume_sources:
+        plume_sources(scheme, column, own, mixing)
+    cumulus(column, own, mixing)
+
+
+@formula
+def _mixing_length(
+    scheme: MynnParameters,
+    column: Column,
+    surface: Surface,
+    own: MynnVariables,
+    mixing: Mixing,
+    heat_flux: float,
+    buoyancy_flux: float,
+) -> None:
+    length_scales(scheme, column, surface, own, buoyancy_flux)
+    if scheme.length_option == 2:
+        turnover_lengths(scheme, column, own, mixing, heat_flux)
+        blend(scheme, column, own)
+        join_turnover_lengths(scheme, column, own)
+    else:
+        if scheme.length_option == 1:
+            parcel_length(scheme, column, own)
+        buoyancy_length(scheme, column, own)
+        blend(scheme, column, own)
+        join_lengths(scheme, column, own)
+    scheme.adjust_length(column, surface, own, mixing)
+
+
+class Mynn(MynnParameters):
+    """MYNN-EDMF: a TKE closure of level 2.5 or 3, with plumes and subgrid cloud."""
+
+    @kernel
+    def setup(self, column: Column, surface: Surface, own: MynnVariables, mixing: Mixing) -> None:
+        own.a1, own.a2, own.b1, own.c1, own.gamma2 = derive_closure(self.b1, self.prandtl)
+        own.radiatively_cooled = False
+        for k in range(column.cells):
+            own.condensation_warming[k] = LATENT_HEAT / (CP * column.exner[k])
+            own.pressure_altitude[k] = pressure_altitude(column.pressure[k])
+            own.radiatively_cooled |= column.radiative_heating[k] < 0.0
+        for k in range(1, column.cells):
+            own.plume_pressure[k] = on_face(column, column.pressure, k)
+            own.plume_exner[k] = (own.plume_pressure[k] / REFERENCE_PRESSURE) ** (R_DRY / CP)
+
+    @kernel
+    def prepare(self, column: Column, surface: Surface, own: MynnVariables, mixing: Mixing) -> None:
+        conserved_variables(column, own)
+        linearise_saturation(column, own)
+        find_tropopause(column, own)
+        if self.length_option == 1:
+            integrate_theta(column, own)
+
+    @kernel
+    def start(self, column: Column, surface: Surface, own: MynnVariables, mixing: Mixing) -> None:
+        guess_tke(column, surface, own, 2.5 * surface.friction_velocity)  # only to find a depth
+        find_depth(self, column, surface, own)
+        surface_tke = 0.75 * surface.friction_velocity**2 * self.b1 ** (2.0 / 3.0)
+        guess_tke(column, surface, own, surface_tke)
+        own.tke[0] = surface_tke
+        clear_air(own)
+        shear_and_stratification(column, own, own.vapour)
+        level2(column, own)
+        for _ in range(PASSES):
+            _mixing_length(self, column, surface, own, mixing, 0.0, 0.0)
+            relax_to_level2(column, surface, own)
+        finish_start(column, own)
+
+    @kernel
+    def step(self, column: Column, surface: Surface, own: MynnVariables, mixing: Mixing) -> None:
+        find_depth(self, column, surface, own)
+        mixing.scheme_pbl_height = own.depth
+        if self.cloud_option == 2:
+            layer_cloud(self, column, surface, own)
+        else:
+            gaussian_cloud(self, column, own)
+        if own.radiatively_cooled:
+            cloud_top_production(column, surface, own)
+        _plumes(self, column, surface, own, mixing)
+
+        shear_and_stratification(column, own, own.water)
+        _mixing_length(
+            self, column, surface, own, mixing, surface.heat_flux, surface_buoyancy_flux(surface, own)
+        )
+        level2(column, own)
+        level25(column, own)
+        if self.level == 3.0:
+            moment_departures(column, own)
+            level3(column, own)
+        else:
+            no_corrections(own)
+        diffusivities(column, own, mixing)
+        nonlocal_fluxes(column, own, mixing)
+
+        rows = column.cells - 1
+        tke_production(self, column, surface, own, mixing)
+        tke_system(self, column, own, mixing)
+        factorise(own.lower, own.diagonal, own.upper, rows)
+        substitute(own.lower, own.diagonal, own.upper, own.solved_tke, rows)
+        accept_tke(self, column, own, mixing)
+        if self.dissipative_heating:
+            dissipative_heating(self, column, own, mixing)
+
+        moment_production(self, column, own)
+        if self.level == 3.0:
+            moment_system(column, own, mixing)
+            factorise(own.lower, own.diagonal, own.upper, rows)
+            for moment in (own.heat_variance, own.water_variance, own.heat_water_covariance):
+                substitute(own.lower, own.diagonal, own.upper, moment, rows)
+        else:
+            diagnose_moments(column, own)
+        copy_moments_to_top(column, own)
+        remember_cloud(self, column, own)
+
+    def notes(self, means: Mapping[str, Any]) -> list[str]:
+        return super().notes(means) if self.plumes else []
