@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .errors import InputError, RunError
     from .jit import compiled
+    from .result.result import Result
+    from .result.run import run
     from .scheme.base import Scheme, parameter
     from .scheme.diffusion import diffuse
     from .scheme.exchange import Column, Mixing, Surface
@@ -17,16 +19,21 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("InputError", "RunError"),
     "jit": ("compiled",),
+    "result.result": ("Result",),
+    "result.run": ("run",),
     "scheme.base": ("Scheme", "parameter"),
     "scheme.diffusion": ("diffuse",),
     "scheme.exchange": ("Column", "Mixing", "Surface"),
     "scheme.variables": ("Variables", "diagnostic", "prepared", "state", "work"),
+    "storm.run": ("section",),
+    "study.sweep": ("sweep",),
 }
 
 __all__ = [
     "Column",
     "InputError",
     "Mixing",
+    "Result",
     "RunError",
     "Scheme",
     "Surface",
@@ -36,6 +43,7 @@ __all__ = [
     "diffuse",
     "parameter",
     "prepared",
+    "run",
     "state",
     "work",
 ]

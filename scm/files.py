@@ -1,11 +1,12 @@
 """Reading and writing files so that a failure is a clear error and loses nothing."""
 
 import os
+import re
 import secrets
 import shutil
 import tempfile
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -79,6 +80,19 @@ def staged(folder: Path) -> Iterator[Path]:
             shutil.rmtree(stage, ignore_errors=True)
     except OSError as error:
         raise InputError(f"cannot write to the output folder {folder}: {error.strerror or error}.") from None
+
+
+def folder_names(names: Iterable[str]) -> list[str]:
+    """For each name, a file or folder name that is safe on any system and differs from the others."""
+    chosen: dict[str, str] = {}
+    for name in names:
+        safe = candidate = re.sub(r"[^\w+.-]", "_", name)[:100].strip(".") or "_"
+        copies = 1
+        while candidate.lower() in chosen:
+            copies += 1
+            candidate = f"{safe}-{copies}"
+        chosen[candidate.lower()] = candidate
+    return list(chosen.values())
 
 
 def csv_text(text: str) -> str:

@@ -1,1 +1,55 @@
-"""."""
+"""The `scm` command. Thin: parse, call, print. A command imports what it needs only when it runs."""
+
+import logging
+import os
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from ..errors import InputError, RunError
+from . import commands
+
+app = typer.Typer(
+    help="Run boundary-layer schemes in a hurricane column, and score them against LES.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in pkgutil.iter_modules(commands.__path__):
+    import_module(f"{commands.__name__}.{module.name}").register(app)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"pbl-scm {version('pbl-scm')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", help="Print the version.", callback=_print_version, is_eager=True
+    ),
+) -> None:
+    """Options of `scm` itself."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit with 0 when done, 1 if a run or a check failed, and 2 for bad input."""
+    # A pool of BLAS threads takes time to start, and nothing here has large matrices.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log, handler = logging.getLogger("scm"), logging.StreamHandler(sys.stderr)
+    log.addHandler(handler)
+    try:
+        app(arguments, prog_name="scm")
+    except (InputError, RunError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    finally:
+        log.removeHandler(handler)

@@ -1,1 +1,1 @@
-"""."""
+"""Figures of results. They use matplotlib's objects alone, so they need no display and leave pyplot alone."""

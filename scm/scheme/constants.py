@@ -1,6 +1,7 @@
 """Physical constants, in SI units, and the moist thermodynamics that the column and the schemes share."""
 
 import math
+from typing import Any
 
 from ..jit import formula
 
@@ -29,8 +30,8 @@ def saturation_mixing_ratio(temperature: float, pressure: float) -> float:
 
 
 @formula
-def virtual_temperature(temperature: float, vapour: float, cloud_water: float) -> float:
-    """The virtual form of a temperature or potential temperature, from mixing ratios."""
+def virtual_temperature(temperature: Any, vapour: Any, cloud_water: Any) -> Any:
+    """The virtual form of a temperature or potential temperature, from mixing ratios: numbers or arrays."""
     return temperature * (1.0 + vapour / EPSILON) / (1.0 + vapour + cloud_water)
 
 

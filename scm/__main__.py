@@ -1,0 +1,6 @@
+"""`python -m scm` is the `scm` command."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,88 @@
+"""A case in memory. It holds its tables, so it can be pickled and run where its folder is not."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..jit.fields import Array
+from .consistency import check_case
+from .overrides import apply_overrides, physical_changes
+from .settings import TABLE_KEYS, Reference, Settings, parse_settings, value_of
+from .table import Table, format_table, read_table
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Valid settings and the tables that they name. Make one with `make_case` or `load.load_case`."""
+
+    name: str
+    content: dict[str, Any]  # as in case.toml, with the overrides
+    settings: Settings
+    faces: Array
+    tables: dict[str, Table]  # by the names that the settings give them
+    folder: Path | None
+    original: Settings  # before any override
+    overrides: dict[str, Any] = field(default_factory=dict)
+    voided_by: tuple[str, ...] = ()  # the overrides that make it another experiment than the reference's
+
+    @property
+    def reference(self) -> Reference | None:
+        """The reference that a run of this case can be scored against."""
+        return None if self.voided_by else self.settings.reference
+
+    @property
+    def sounding(self) -> Table:
+        return self.tables[self.settings.thermodynamics.sounding]
+
+    def forcing_wind(self, z: Array) -> tuple[Array, Array]:
+        """The wind that there would be without turbulence."""
+        return self.settings.forcing.wind(z)
+
+    def digest(self) -> str:
+        """A hash of the settings and of the data."""
+        tables = {name: format_table(table) for name, table in self.tables.items()}
+        content = json.dumps([self.settings.model_dump(exclude_defaults=True), tables], sort_keys=True)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> "Case":
+        """The case with some dotted keys changed. Tables that it already holds are not read again."""
+        if not overrides:
+            return self
+        try:
+            overrides = {
+                key: self._locate(value) if key in TABLE_KEYS and isinstance(value, str) else value
+                for key, value in overrides.items()
+            }
+            changed = make_case(self.name, apply_overrides(self.content, overrides), self.folder, self.tables)
+        except InputError as error:
+            raise InputError(f"{self.name} with overrides: {error}") from None
+        voided_by = physical_changes(self.original, changed.settings) if changed.settings.reference else ()
+        return replace(
+            changed, original=self.original, overrides=self.overrides | overrides, voided_by=voided_by
+        )
+
+    def _locate(self, name: str) -> str:
+        """A table that an override names may be in the case's folder or in the current one."""
+        here, there = Path(name), (self.folder or Path()) / name
+        if name == "none" or here.is_absolute() or not here.is_file():
+            return name
+        if there.is_file() and not there.samefile(here):
+            raise InputError(f"'{name}' could be {here.resolve()} or {there.resolve()}: give its full path.")
+        return name if there.is_file() else str(here.resolve())
+
+
+def make_case(
+    name: str, content: dict[str, Any], folder: Path | None = None, tables: Mapping[str, Table] | None = None
+) -> Case:
+    """Validate the content of a case.toml. Tables that are not among `tables` are read from `folder`."""
+    settings = parse_settings(content)
+    held = tables or {}
+    names = dict.fromkeys(filter(None, (value_of(settings, key) for key in TABLE_KEYS)))
+    named = {file: held[file] if file in held else read_table((folder or Path()) / file) for file in names}
+    faces = settings.grid.heights()
+    check_case(settings, faces, named)
+    return Case(name, content, settings, faces, named, folder, settings)

@@ -1,0 +1,287 @@
+"""The content of case.toml: one model a table. SI units throughout."""
+
+import itertools
+import math
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+import numpy as np
+import pydantic
+from pydantic import Field, model_validator
+
+from ..errors import InputError, explain, unknown
+from ..jit.fields import Array
+
+FORMAT = 1
+MIN_CELLS = 5  # the schemes' searches need a few interior cells
+MAX_CELLS = 10_000
+MAX_STEPS = 100_000_000
+MAX_TOP = 30_000.0  # m
+MIN_DEPTH = 1.0e-3  # m, of a cell
+
+Number = Annotated[float, Field(strict=True)]  # an integer will do, but not true or "1"
+Positive = Annotated[Number, Field(gt=0.0)]
+Wind = Annotated[Number, Field(ge=-150.0, le=150.0)]
+Coriolis = Annotated[Number, Field(ge=-0.01, le=0.01)]
+Coefficient = Annotated[Number, Field(ge=0.0, le=0.05)]
+SeaTemperature = Annotated[Number, Field(ge=260.0, le=320.0)]
+TableName = Annotated[str, Field(min_length=1)]
+Scored = Literal["wind", "speed", "stress", "theta", "heat_flux"]
+
+
+class Section(pydantic.BaseModel):
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Time(Section):
+    duration: Positive
+    step: Annotated[Positive, Field(le=3600.0)]
+    average: tuple[Number, Number]
+
+    @property
+    def steps(self) -> int:
+        return round(self.duration / self.step)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        """The mean is over the states after steps `first + 1` to `last`."""
+        return round(self.average[0] / self.step), round(self.average[1] / self.step)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        start, end = self.average
+        if self.duration / self.step > MAX_STEPS:
+            raise ValueError(f"duration / step is {self.duration / self.step:.3g} steps; the limit is 1e8")
+        if not 0.0 <= start < end <= self.duration:
+            raise ValueError(
+                f"the window average = [{start:g}, {end:g}] must rise, and lie within the run of "
+                f"duration = {self.duration:g} s"
+            )
+        if self.window[0] == self.window[1]:
+            raise ValueError(f"the window average = [{start:g}, {end:g}] holds no step of {self.step:g} s")
+        return self
+
+
+class Grid(Section):
+    faces: tuple[Number, ...] | None = None
+    top: Annotated[Positive, Field(le=MAX_TOP)] | None = None
+    cells: Annotated[int, Field(ge=MIN_CELLS, le=MAX_CELLS)] | None = None
+    first: Positive | None = None
+
+    def heights(self) -> Array:
+        """The faces, from the ground to the top."""
+        if self.faces is not None:
+            return np.array(self.faces)
+        assert self.top is not None and self.cells is not None
+        if self.first is None or math.isclose(self.first * self.cells, self.top, rel_tol=1e-9):
+            return np.linspace(0.0, self.top, self.cells + 1)
+        powers = np.arange(self.cells)
+        low, high = 1.0, (self.top / self.first) ** (1.0 / (self.cells - 1))
+        while low < (ratio := 0.5 * (low + high)) < high:
+            low, high = (ratio, high) if self.first * np.sum(ratio**powers) < self.top else (low, ratio)
+        return np.concatenate([[0.0], np.cumsum(self.first * ratio ** powers[:-1]), [self.top]])
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.faces is not None:
+            if (self.top, self.cells, self.first) != (None, None, None):
+                raise ValueError("give either faces, or top and cells, not both")
+            _check_faces(self.faces)
+        elif self.top is None or self.cells is None:
+            raise ValueError("give either faces, or top and cells")
+        elif self.first is not None and self.first * self.cells > self.top * (1.0 + 1e-9):
+            raise ValueError(
+                f"{self.cells} cells of at least first = {self.first:g} m pass top = {self.top:g} m"
+            )
+        elif (self.first or self.top / self.cells) < MIN_DEPTH:
+            raise ValueError(f"the lowest cell is thinner than {MIN_DEPTH:g} m")
+        return self
+
+
+def _check_faces(faces: tuple[float, ...]) -> None:
+    if not MIN_CELLS <= len(faces) - 1 <= MAX_CELLS:
+        raise ValueError(
+            f"faces make {max(len(faces) - 1, 0)} cells; there must be {MIN_CELLS} to {MAX_CELLS}"
+        )
+    if faces[0] != 0.0:
+        raise ValueError(f"faces must start at the ground, 0, not at {faces[0]:g}")
+    for index, (below, above) in enumerate(itertools.pairwise(faces), 1):
+        if above - below < MIN_DEPTH:
+            raise ValueError(f"faces must rise, but faces[{index}] = {above:g} follows {below:g}")
+    if faces[-1] > MAX_TOP:
+        raise ValueError(f"faces end at {faces[-1]:g} m; the limit is {MAX_TOP:g} m")
+
+
+class _Forcing(Section):
+    coriolis: Coriolis
+    vertical_velocity: TableName | None = None
+    advect_turbulence: bool = True
+
+
+class Vortex(_Forcing):
+    kind: Literal["vortex"]
+    gradient_wind: Wind
+    radius: Annotated[Number, Field(ge=1000.0)]
+    decay_exponent: Annotated[Number, Field(ge=-5.0, le=5.0)]
+    wind_depth: Positive | None = None
+
+    def wind(self, z: Array) -> tuple[Array, Array]:
+        return np.zeros_like(z), self.gradient_wind * (1.0 - z / (self.wind_depth or math.inf))
+
+    def couplings(self, z: Array) -> tuple[Array, Array]:
+        """f + V/R, which turns v - V into u, and f + (1 - n) V/R, which turns u into v."""
+        rotation = self.wind(z)[1] / self.radius
+        return self.coriolis + rotation, self.coriolis + (1.0 - self.decay_exponent) * rotation
+
+
+class Geostrophic(_Forcing):
+    kind: Literal["geostrophic"]
+    u: Wind
+    v: Wind
+
+    def wind(self, z: Array) -> tuple[Array, Array]:
+        return np.full_like(z, self.u), np.full_like(z, self.v)
+
+
+class Sponge(Section):
+    bottom: Annotated[Number, Field(ge=0.0)]
+    time_scale: Positive
+
+
+class Sea(Section):
+    kind: Literal["sea"]
+    temperature: SeaTemperature
+    max_drag_coefficient: Coefficient = 2.4e-3
+    exchange_coefficient: Coefficient = 1.2e-3
+
+
+class Bulk(Section):
+    kind: Literal["bulk"]
+    temperature: SeaTemperature
+    drag_coefficient: Coefficient
+    exchange_coefficient: Coefficient
+
+
+class Land(Section):
+    kind: Literal["land"]
+    roughness: Annotated[Number, Field(ge=1.0e-8, le=10.0)]
+    stability: Literal["monin-obukhov", "neutral"] = "monin-obukhov"
+    heat_flux: Annotated[Number, Field(ge=-1.0, le=2.0)] | None = None
+    moisture_flux: Annotated[Number, Field(ge=-1.0e-3, le=2.0e-3)] = 0.0
+    temperature: Annotated[Number, Field(ge=180.0, le=360.0)] | None = None
+    temperature_rate: Annotated[Number, Field(ge=-0.1, le=0.1)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.heat_flux is None) == (self.temperature is None):
+            raise ValueError("give either heat_flux or temperature (an override of 'none' removes a key)")
+        if self.temperature is None and self.temperature_rate is not None:
+            raise ValueError("temperature_rate needs a temperature")
+        return self
+
+
+class Thermodynamics(Section):
+    mode: Literal["fixed", "nudged", "free"]
+    sounding: TableName
+    surface_pressure: Annotated[Number, Field(ge=40_000.0, le=110_000.0)]
+    nudging_target: TableName | None = None
+    nudging_time_scale: Positive = 300.0
+
+
+class Scalars(Section):
+    friction_velocity: Annotated[Number, Field(ge=0.0)] | None = None
+    wind_10m: Annotated[Number, Field(ge=0.0)] | None = None
+    heat_flux: Number | None = None
+    moisture_flux: Number | None = None
+
+
+class Reference(Section):
+    profiles: TableName
+    top: Positive
+    scored: Annotated[tuple[Scored, ...], Field(min_length=1)]
+    source: str = ""
+    coarse: TableName | None = None
+    scalars: Scalars = Field(default_factory=Scalars)
+
+
+class Settings(Section):
+    format: int
+    title: str = ""
+    time: Time
+    grid: Grid
+    forcing: Vortex | Geostrophic
+    sponge: Sponge | None = None
+    surface: Sea | Bulk | Land
+    thermodynamics: Thermodynamics
+    reference: Reference | None = None
+
+
+KINDS: dict[str, dict[str, type[Section]]] = {
+    "forcing": {"vortex": Vortex, "geostrophic": Geostrophic},
+    "surface": {"sea": Sea, "bulk": Bulk, "land": Land},
+}
+_TABLES: dict[str, type[Section]] = {
+    "time": Time,
+    "grid": Grid,
+    "sponge": Sponge,
+    "thermodynamics": Thermodynamics,
+    "reference": Reference,
+    "reference.scalars": Scalars,
+}
+S = TypeVar("S", bound=Section)
+
+
+def all_keys() -> list[str]:
+    """Every dotted key that a case can have."""
+    models = [*_TABLES.items(), *((name, model) for name in KINDS for model in KINDS[name].values())]
+    keys = (f"{name}.{key}" for name, model in models for key in model.model_fields)
+    return ["title", *dict.fromkeys(key for key in keys if key not in _TABLES)]
+
+
+def _model_of(name: str, content: Any) -> type[Section]:
+    if not isinstance(content, dict):
+        raise InputError(f"{name} must be a table, [{name}], not {content!r}.")
+    if name in _TABLES:
+        return _TABLES[name]
+    if "kind" not in content:
+        raise InputError(f"{name}.kind is missing. Choices: {', '.join(KINDS[name])}.")
+    if str(content["kind"]) not in KINDS[name]:
+        raise InputError(unknown(f"{name}.kind", str(content["kind"]), KINDS[name]))
+    return KINDS[name][content["kind"]]
+
+
+def _validate(model: type[S], content: dict[str, Any], prefix: str) -> S:
+    """Validate the inner tables first, so that a message can name the keys of the table at fault."""
+    inner = {
+        key: _validate(_model_of(prefix + key, value), value, f"{prefix}{key}.")
+        for key, value in content.items()
+        if prefix + key in _TABLES.keys() | KINDS.keys()
+    }
+    try:
+        return model.model_validate(content | inner)
+    except pydantic.ValidationError as error:
+        raise InputError(explain(error, model.model_fields, prefix)) from None
+
+
+def parse_settings(content: dict[str, Any]) -> Settings:
+    """The settings in the content of a case.toml."""
+    if content.get("format", FORMAT) != FORMAT:
+        raise InputError(f"format = {content['format']!r}: this release of pbl-scm reads format {FORMAT}.")
+    return _validate(Settings, content, "")
+
+
+# The keys whose values name a table's file.
+TABLE_KEYS = (
+    "thermodynamics.sounding",
+    "thermodynamics.nudging_target",
+    "forcing.vertical_velocity",
+    "reference.profiles",
+    "reference.coarse",
+)
+
+
+def value_of(settings: Settings, key: str) -> Any:
+    """The value of a dotted key; None if it, or its table, is absent."""
+    value: Any = settings
+    for part in key.split("."):
+        value = getattr(value, part, None)
+    return value

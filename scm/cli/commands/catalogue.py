@@ -1,0 +1,109 @@
+"""`scm list` and `scm show`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...errors import InputError, unknown
+from ..terminal import print_table
+
+if TYPE_CHECKING:
+    from ...scheme.registry import NamedScheme
+
+
+def register(app: typer.Typer) -> None:
+    app.command("list")(list_all)
+    app.command()(show)
+
+
+def list_all() -> None:
+    """List the built-in cases and the installed schemes."""
+    from ...case.built_in import CASE_FILE, built_in_cases
+    from ...files import read_toml
+    from ...scheme.registry import DEFAULT_SCHEME, load_scheme, presets
+
+    cases = {name: read_toml(folder / CASE_FILE) for name, folder in built_in_cases().items()}
+    rows = [(name, "yes" if "reference" in case else "no", case["title"]) for name, case in cases.items()]
+    print_table(["case", "LES", "title"], rows, left=range(3))
+    described = []
+    for name in presets():
+        try:
+            description = load_scheme(name).scheme.description
+        except InputError as error:
+            description = f"BROKEN: {error}"
+        described.append((name, description + " (the default)" * (name == DEFAULT_SCHEME)))
+    print()
+    print_table(["scheme", "description"], described, left=range(2))
+
+
+def show(name: Annotated[str, typer.Argument(metavar="NAME", help="A scheme or a case.")]) -> None:
+    """Show a scheme's parameters, or a case's settings."""
+    from ...case.built_in import built_in_cases
+    from ...files import read_toml
+    from ...scheme.registry import load_scheme, presets
+
+    path = Path(name)
+    plug_in = ".py:" in name or path.suffix == ".py"
+    if name in presets() or plug_in or (path.suffix.lower() == ".toml" and "base" in read_toml(path)):
+        _show_scheme(load_scheme(name))
+    elif name in built_in_cases() or path.suffix or len(path.parts) > 1 or path.is_dir():
+        _show_case(name)
+    else:
+        raise InputError(unknown("scheme or case", name, [*presets(), *built_in_cases()]))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        items = list(map(_text, value))
+        return ", ".join(items if len(items) <= 8 else [*items[:4], "...", items[-1]])
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else f"{value:g}"
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def _show_scheme(named: "NamedScheme") -> None:
+    scheme, rows = named.scheme, []
+    print(f"{named.name}: {scheme.description}\n")
+    for key, known in scheme.parameters().items():
+        allowed = _text(known.choices) or (" to ".join(map(_text, known.bounds)) if known.bounds else "")
+        facts = {
+            "allowed": allowed,
+            "worth sweeping": " to ".join(map(_text, known.sweep or ())),
+            "source": known.source,
+        }
+        details = "; ".join(f"{label}: {fact}" for label, fact in facts.items() if fact)
+        value = _text(getattr(scheme, key)) + ("" if known.units in ("", "1") else f" {known.units}")
+        name = f"{key} ({known.namelist})" if known.namelist else key
+        rows.append((name, value, f"{known.meaning}\n  {details}".strip()))
+    print_table(["parameter (namelist name)", "value", "meaning"], rows, left=range(3))
+    shown = [v for v in scheme.Variables.variables.values() if v.role in ("advected", "state", "diagnostic")]
+    if shown:
+        print()
+        kinds = {"advected": "advected state"}
+        outputs = [(v.name, kinds.get(v.role, v.role), v.units, v.meaning) for v in shown]
+        print_table(["output", "kind", "units", "meaning"], outputs, left=range(4))
+    for check, quirk in scheme.quirks().items():
+        print(f"\nKnown quirk ({check}): {quirk}")
+    print("\nChange a parameter with --set scheme.NAME=VALUE.")
+
+
+def _show_case(name: str) -> None:
+    from ...analysis.score import reference_noise
+    from ...case.load import load_case
+    from ...case.settings import all_keys, value_of
+
+    case = load_case(name)
+    values = {key: value_of(case.settings, key) for key in all_keys() if key != "title"}
+    print(f"{case.name}: {case.settings.title}\n")
+    print_table(["key", "value"], [(k, _text(v)) for k, v in values.items() if v is not None], left=range(2))
+    print(f"\n{len(case.faces) - 1} cells and {case.settings.time.steps} steps. SI units.")
+    if noise := reference_noise(case):
+        print(f"The reference's own noise is {noise:.3f}.")
+    if case.folder:
+        print(f"Its files are in {case.folder}")
+    print("Change a key with --set KEY=VALUE.")

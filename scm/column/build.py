@@ -1,0 +1,102 @@
+"""Assemble a `Model` from a case and a scheme, and step it from Python."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from ..case.case import Case
+from ..errors import RunError
+from ..jit.build import entry_point
+from ..scheme.base import Scheme
+from ..scheme.binding import BoundScheme
+from ..scheme.exchange import Mixing, Surface
+from .loop import Record, take_steps
+from .model import Applied, Model
+from .prescribe import initial_column, prescribe
+
+# The loop returns to Python about every second, so that Ctrl-C is heard.
+_CELL_STEPS_PER_CALL = 4_000_000
+
+
+@cache
+def compiled_loop() -> Callable[[Model, Record, int], bool]:
+    """`loop.take_steps` as machine code."""
+    return entry_point(take_steps, Model.layout(), Record.layout(), int, what="the column")
+
+
+@cache
+def no_record() -> Record:
+    """A record that keeps nothing."""
+    return Record(0, sums=np.zeros(0), history=np.zeros((0, 0))).assign(interval=1)
+
+
+def has_tke(scheme: Scheme) -> bool:
+    """Whether the scheme carries TKE as state, and so has a budget of it."""
+    tke = scheme.Variables.variables.get("tke")
+    return tke is not None and tke.role in ("advected", "state") and tke.at == "centre"
+
+
+def build_model(case: Case, scheme: Scheme) -> Model:
+    """A column at time zero, with the scheme set up and started."""
+    column = initial_column(case)
+    cells = column.cells
+    surface, own, mixing, applied = Surface(cells), scheme.Variables(cells), Mixing(cells), Applied(cells)
+    forcing, schedule_times, schedule = prescribe(case, column, surface)
+    applied.mass = column.density * column.dz
+    model = Model(
+        cells,
+        scheme=BoundScheme(scheme, column, surface, own, mixing),
+        column=column,
+        surface=surface,
+        own=own,
+        mixing=mixing,
+        forcing=forcing,
+        applied=applied,
+        schedule_times=schedule_times,
+        schedule=schedule,
+        scheduled=forcing.block("state"),
+        column_values=column.block("state"),
+        surface_values=surface.block("diagnostic"),
+        mixing_values=mixing.block("diagnostic"),
+        applied_values=applied.block("diagnostic"),
+        own_values=own.block("advected", "diagnostic"),
+        own_state=own.block("advected", "state"),
+        advected=own.advected_rows(),
+        tke=getattr(own, "tke") if has_tke(scheme) else np.zeros(0),  # noqa: B009
+    )
+    compiled_loop()(model, no_record(), 0)
+    for stage in ("setup", "prepare", "start"):
+        model.scheme.call(stage)
+    if has_tke(scheme) and "tke" in case.sounding:
+        model.tke[:] = case.sounding["tke"].at(column.z)
+    return model
+
+
+def advance(model: Model, steps: int, record: Record | None = None) -> None:
+    """Take some steps. Stops with a `RunError` at the first that is not sound."""
+    at_once = max(_CELL_STEPS_PER_CALL // model.column.cells, 1)
+    for done in range(0, steps, at_once):
+        if not compiled_loop()(model, record or no_record(), min(at_once, steps - done)):
+            raise model.scheme.error or RunError(describe_failure(model))
+
+
+def describe_failure(model: Model) -> str:
+    """The time, height and variable at which a model stopped being sound."""
+    faults = []
+    for fields, block in model.recorded():
+        for name, values in fields.views(block).items():
+            bad = ~np.isfinite(values) | (values < 0.0 if name in ("km", "kh") else False)
+            if bad.any():
+                faults.append(
+                    (int(bad.sum()), fields is model.column, name, fields.variables[name].at, values, bad)
+                )
+    # The implicit solves spread a bad value, so the variable with the fewest is nearest to the cause.
+    _, _, name, at, values, bad = min(faults, key=lambda fault: fault[:2])
+    k = int(np.argmax(bad))
+    heights = {"centre": model.column.z, "face": model.column.z_face, "scalar": model.column.z_face}[at]
+    what = "negative" if np.isfinite(values[k]) else "not finite"
+    time = model.steps_done * model.column.dt
+    return (
+        f"{name} is {what} ({values[k]:.3g}) at t = {time:g} s, z = {heights[k]:g} m; the run stopped there."
+    )

@@ -1,0 +1,178 @@
+"""Panels of profiles: schemes in colour, the LES in black, and its coarse twin or its spread in grey."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullLocator
+
+from ..analysis.diagnostics import Diagnosed, diagnose_for, diagnose_reference
+from ..case.case import Case
+from ..case.settings import Vortex
+from ..case.table import Profile
+from ..column.output import Output
+from ..scheme.registry import NamedScheme
+from .style import new_figure
+
+Styles = Mapping[str, Mapping[str, Any]]
+LOG_LAYER_TOP = 300.0  # m
+_COARSE = {"color": "0.6", "linestyle": "--", "linewidth": 1.0}
+
+
+class Drawable(Protocol):
+    """What a figure needs of a result."""
+
+    scheme: NamedScheme
+    output: Output
+
+    @property
+    def diagnosed(self) -> Diagnosed: ...
+
+    @property
+    def score(self) -> float | None: ...
+
+
+class Panel(NamedTuple):
+    variable: str
+    title: str
+    units: str
+    logarithmic: bool = False
+
+
+def panels_for(case: Case) -> list[Panel]:
+    """The profiles worth drawing for a case."""
+    vortex = isinstance(case.settings.forcing, Vortex)
+    panels = [
+        Panel("u", "Radial wind" if vortex else "Wind, u", "m s⁻¹"),
+        Panel("v", "Tangential wind" if vortex else "Wind, v", "m s⁻¹"),
+        Panel("speed", "Wind speed near the surface", "m s⁻¹", logarithmic=True),
+        Panel("stress", "Stress", "m² s⁻²"),
+        Panel("tke", "TKE", "m² s⁻²"),
+        Panel("k_eff", "Effective viscosity", "m² s⁻¹"),
+        Panel("l_eff", "Effective mixing length", "m"),
+        Panel("phi_m", "Shear over the log law's", "κz/u∗ ∂S/∂z", logarithmic=True),  # noqa: RUF001
+    ]
+    if case.settings.thermodynamics.mode != "fixed":
+        panels += [Panel("theta", "Potential temperature", "K"), Panel("wtheta", "Heat flux", "K m s⁻¹")]
+    return panels
+
+
+def top_of_interest(case: Case, results: Sequence[Drawable]) -> float:
+    """The height up to which to draw: the reference's top, or else well above where there is turbulence."""
+    top = float(case.faces[-1])
+    if case.reference:
+        return min(case.reference.top, top)
+    depths = [result.diagnosed.values["pbl_height"] or top for result in results]
+    for result in (result for result in results if "tke" in result.output.means):
+        tke = result.output.means["tke"]
+        depths.append(result.output.z[tke >= 0.1 * tke.max()].max(initial=0.0))
+    return min(max(1.5 * max(depths), case.faces[4]), top)
+
+
+@dataclass(frozen=True)
+class Backdrop:
+    """What the schemes are drawn against."""
+
+    les: Diagnosed | None
+    coarse: Diagnosed | None
+    top: float
+
+    @classmethod
+    def of(cls, case: Case, results: Sequence[Drawable]) -> "Backdrop":
+        coarse = case.reference.coarse if case.reference else None
+        twin = diagnose_for(case, case.tables[coarse]) if coarse else None
+        return cls(diagnose_reference(case), twin, top_of_interest(case, results))
+
+
+def below(profile: Profile, top: float) -> tuple[np.ndarray, np.ndarray]:
+    """Values and heights up to the first height above `top`, so that the rest does not set the scale."""
+    count = int(np.searchsorted(profile.z, top)) + 1
+    return profile.values[:count], profile.z[:count]
+
+
+def draw_panel(
+    axes: Axes, panel: Panel, backdrop: Backdrop, results: Sequence[Drawable], styles: Styles
+) -> None:
+    """One variable against height."""
+    top = min(LOG_LAYER_TOP, 0.25 * backdrop.top) if panel.logarithmic else backdrop.top
+    lines: list[tuple[Diagnosed | None, Mapping[str, Any]]] = [
+        (backdrop.coarse, {"label": "coarse LES", **_COARSE}),
+        (backdrop.les, {"label": "LES", "color": "black", "linewidth": 2.0}),
+        *(
+            (result.diagnosed, {"label": result.scheme.name, **styles[result.scheme.name]})
+            for result in results
+        ),
+    ]
+    marker: dict[str, Any] = {"marker": "o", "markersize": 2.5} if panel.logarithmic else {}
+    lowest = top
+    for diagnosed, style in lines:
+        if diagnosed and (profile := diagnosed.profiles.get(panel.variable)):
+            axes.plot(*below(profile, top), **style, **marker)
+            lowest = profile.z[profile.z > 0.0].min(initial=lowest)
+    if backdrop.les and (spread := backdrop.les.profiles.get(f"{panel.variable}_sd")):
+        width, z = below(spread, top)
+        mean = backdrop.les.profiles[panel.variable].at(z)
+        axes.fill_betweenx(z, mean - width, mean + width, color="0.85", linewidth=0, label="LES spread")
+    if not axes.lines:
+        axes.text(0.5, 0.5, "none in this run", ha="center", color="0.5", transform=axes.transAxes)
+    if panel.logarithmic:
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1.0, 2.0, 5.0)))
+        axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+        axes.yaxis.set_minor_locator(NullLocator())
+    finish_axes(axes, panel.units, (0.8 * lowest if panel.logarithmic else 0.0, top))
+
+
+def finish_axes(axes: Axes, units: str, heights: tuple[float, float]) -> None:
+    axes.set_ylim(heights)
+    axes.set_xlabel(units)
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
+    if axes.get_yscale() == "linear":
+        axes.yaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
+
+
+def panel_grid(
+    titles: Sequence[str],
+    columns: int,
+    heading: str,
+    legend_rows: int,
+    panel: tuple[float, float] = (2.6, 3.1),
+) -> tuple[Figure, list[Axes]]:
+    """A figure of lettered panels, with room for a heading and a legend above them.
+
+    Margins are fixed in inches: matplotlib's layout engines would double the time to draw it.
+    """
+    rows, head = -(-len(titles) // columns), 0.75 + 0.2 * legend_rows
+    width, height = 0.3 + panel[0] * columns, head + panel[1] * rows - 0.3
+    figure = new_figure(width, height)
+    grid = figure.add_gridspec(
+        rows, columns, left=0.72 / width, right=1 - 0.2 / width, bottom=0.55 / height, top=1 - head / height
+    )
+    grid.update(wspace=0.55 / (panel[0] - 0.55), hspace=0.82 / (panel[1] - 0.82))
+    figure.text(0.72 / width, 1 - 0.12 / height, heading, va="top", fontsize=11)
+    all_axes = [figure.add_subplot(grid[index]) for index in range(len(titles))]
+    for index, (axes, title) in enumerate(zip(all_axes, titles, strict=True)):
+        axes.set_title(f"({chr(ord('a') + index % 26)}) {title}")
+        if index % columns == 0:
+            axes.set_ylabel("Height (m)")
+    return figure, all_axes
+
+
+def add_legend(figure: Figure, entries: Mapping[str, Any], columns: int) -> None:
+    """The legend of a `panel_grid`, below its heading."""
+    width, height = figure.get_size_inches()
+    corner = (0.62 / width, 1 - 0.3 / height)
+    legend = figure.legend(
+        list(entries.values()), [" "] * len(entries), loc="upper left", bbox_to_anchor=corner, ncols=columns
+    )
+    for text, label in zip(legend.get_texts(), entries, strict=True):
+        text.set_text(label)  # matplotlib would leave out a label that starts with an underscore
+
+
+def heading_of(case: Case) -> str:
+    start, end = (time / 3600.0 for time in case.settings.time.average)
+    title = f": {case.settings.title}" if case.settings.title else ""
+    return f"{case.name}{title} (mean over {start:.3g} to {end:.3g} h)"

@@ -1,0 +1,153 @@
+"""What `scm.run` returns."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..analysis.diagnostics import Diagnosed, diagnose_for, diagnose_reference
+from ..analysis.score import Score, reference_noise, score_profiles
+from ..case.case import Case
+from ..case.table import Profile, Table, on_common_heights
+from ..column.output import Output
+from ..scheme.registry import NamedScheme
+from .notes import notes_on
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+# The columns of the profile-table format that a run has.
+_TABLE_COLUMNS = ("u", "v", "theta", "qv", "tke", "uw", "vw", "wtheta", "wqv")
+_SURFACE_SCALARS = ("friction_velocity", "wind_10m", "heat_flux", "moisture_flux")
+
+
+class Result:
+    """One run of a scheme on a case. docs/python.md lists the attributes that are public."""
+
+    def __init__(self, case: Case, scheme: NamedScheme, output: Output) -> None:
+        self.case, self.scheme, self.output = case, scheme, output
+
+    def __repr__(self) -> str:
+        score = "no score" if self.score is None else f"score {self.score:.3f}"
+        return f"<Result of {self.scheme.name} on {self.case.name}: {score}>"
+
+    @property
+    def means(self) -> dict[str, Any]:
+        """The window mean of every output, by its name in run.nc."""
+        return self.output.means
+
+    @cached_property
+    def table(self) -> Table:
+        """The mean profiles that an LES has too."""
+        names = (name for name in _TABLE_COLUMNS if name in self.means)
+        return {name: Profile(self.output.heights(name), self.means[name]) for name in names}
+
+    @cached_property
+    def diagnosed(self) -> Diagnosed:
+        return diagnose_for(self.case, self.table, {name: self.means[name] for name in _SURFACE_SCALARS})
+
+    @cached_property
+    def _scored(self) -> Score | None:
+        return score_profiles(self.case, self.table) if self.case.reference else None
+
+    @property
+    def score(self) -> float | None:
+        """0 is the LES, 1 is no better than no scheme. None without a reference that holds."""
+        return self._scored.score if self._scored else None
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The terms whose mean is the score."""
+        return self._scored.errors if self._scored else {}
+
+    @property
+    def rmse(self) -> dict[str, float]:
+        """The root-mean-square difference from the LES of every quantity that both have."""
+        return self._scored.rmse if self._scored else {}
+
+    @cached_property
+    def reference_noise(self) -> float | None:
+        """The LES's own uncertainty, as a score."""
+        return reference_noise(self.case)
+
+    @property
+    def diagnostics(self) -> dict[str, float | None]:
+        return self.diagnosed.values | {"scheme_pbl_height": float(self.means["scheme_pbl_height"]) or None}
+
+    @cached_property
+    def reference(self) -> dict[str, float | None] | None:
+        """The same diagnostics of the LES."""
+        les = diagnose_reference(self.case)
+        return les.values | {"scheme_pbl_height": None} if les else None
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What one must know to read this run rightly."""
+        return notes_on(self.case, self.output) + self.scheme.scheme.notes(self.means)
+
+    @property
+    def scheme_diagnostics(self) -> dict[str, float]:
+        """The window means of the scheme's own scalars."""
+        variables = self.scheme.scheme.Variables.variables
+        scalars = (name for name in variables if variables[name].at == "scalar" and name in self.means)
+        return {name: float(self.means[name]) for name in scalars}
+
+    @property
+    def updraft_share(self) -> float:
+        """The height integral of the updrafts' momentum flux over that of the whole flux, as magnitudes."""
+        part, whole = (
+            np.trapezoid(np.hypot(self.means[f"uw{suffix}"], self.means[f"vw{suffix}"]), self.output.z_face)
+            for suffix in ("_updraft", "")
+        )
+        return float(part / whole) if whole else 0.0
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        return {
+            "format": FORMAT,
+            "case": self.case.name,
+            "scheme": self.scheme.name,
+            "parameters": self.scheme.scheme.model_dump(),
+            "overrides": self.case.overrides,
+            "score": self.score,
+            "reference_noise": self.reference_noise,
+            "errors": self.errors,
+            "rmse": self.rmse,
+            "diagnostics": self.diagnostics,
+            "reference": self.reference,
+            "scheme_diagnostics": self.scheme_diagnostics,
+            "updraft_share": self.updraft_share,
+            "notes": self.notes,
+        }
+
+    @property
+    def profile_table(self) -> Table:
+        """The content of profiles.csv."""
+        return {
+            "u": self.table["u"],
+            "v": self.table["v"],
+            "speed": self.diagnosed.profiles["speed"],
+            **self.table,
+        }
+
+    @cached_property
+    def profiles(self) -> "pd.DataFrame":
+        """The mean profiles as in profiles.csv: a column `z`, and NaN where a variable has no value."""
+        import pandas as pd
+
+        return pd.DataFrame(on_common_heights(self.profile_table))
+
+    def to_xarray(self) -> "xr.Dataset":
+        """The content of run.nc."""
+        from .dataset import contents_of
+
+        return contents_of(self).to_xarray()
+
+    def plot(self) -> "Figure":
+        """The figure of profiles.png."""
+        from ..figures.profiles import draw_profiles
+
+        return draw_profiles(self.case, [self])

@@ -1,0 +1,61 @@
+"""`scm.run`: one scheme on one case."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..analysis.score import check_reference
+from ..case.case import Case
+from ..case.load import CaseLike, load_case
+from ..case.overrides import split_overrides
+from ..column.output import integrate
+from ..errors import InputError, RunError
+from ..scheme.registry import DEFAULT_SCHEME, NamedScheme, SchemeLike, load_scheme
+from .result import Result
+
+
+def run(
+    case: CaseLike, scheme: SchemeLike = DEFAULT_SCHEME, overrides: Mapping[str, Any] | None = None
+) -> Result:
+    """Integrate a scheme in a column, and score it against the case's LES.
+
+    `case` is a built-in name or a path. `scheme` is a preset's name, a TOML file of parameters,
+    "file.py:Name", or a `Scheme`. `overrides` maps dotted keys, such as "scheme.alpha1" or "time.step", to
+    values. Raises `InputError` for bad input, before anything is compiled, and `RunError` if the run fails.
+    """
+    return execute(*resolve(case, scheme, overrides))
+
+
+def resolve(
+    case: CaseLike, scheme: SchemeLike, overrides: Mapping[str, Any] | None = None
+) -> tuple[Case, NamedScheme]:
+    """Load and check all the input of a run."""
+    loaded, (named,) = resolve_all(case, [scheme], overrides)
+    return loaded, named
+
+
+def resolve_all(
+    case: CaseLike, schemes: Sequence[SchemeLike], overrides: Mapping[str, Any] | None = None
+) -> tuple[Case, list[NamedScheme]]:
+    """The same for several schemes, whose names must differ. With none, the default one."""
+    of_case, of_scheme = split_overrides(overrides)
+    loaded = load_case(case).with_overrides(of_case)
+    check_reference(loaded)
+    return loaded, [named.with_values(of_scheme) for named in load_schemes(schemes or [DEFAULT_SCHEME])]
+
+
+def load_schemes(schemes: Sequence[SchemeLike]) -> list[NamedScheme]:
+    """Schemes to be compared. Their names label columns and folders, so no two may be the same."""
+    loaded = [load_scheme(scheme) for scheme in schemes]
+    for name, count in Counter(named.name.lower() for named in loaded).items():
+        if count > 1:
+            raise InputError(f"two schemes are called '{name}'. Leave one out, or rename its file or class.")
+    return loaded
+
+
+def execute(case: Case, scheme: NamedScheme, *, history: bool = True) -> Result:
+    """Run input that `resolve` has checked. Without `history` there are no time-height fields."""
+    try:
+        return Result(case, scheme, integrate(case, scheme.scheme, history=history))
+    except RunError as error:
+        raise RunError(f"{scheme.name} on {case.name}: {error}") from None

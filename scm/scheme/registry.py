@@ -1,0 +1,92 @@
+"""Find a scheme by its name: a preset of an installed package, or a TOML file of parameters."""
+
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import InputError, unknown
+from ..files import read_toml
+from .base import Scheme
+
+DEFAULT_SCHEME = "mynn3-revised"
+GROUP = "scm.schemes"
+PARAMETER_FILE_FORMAT = 1
+
+
+class NamedScheme(NamedTuple):
+    """A scheme, and what the output calls it."""
+
+    name: str
+    scheme: Scheme
+
+    def with_values(self, values: Mapping[str, Any]) -> "NamedScheme":
+        """The same with some parameters changed."""
+        try:
+            return self._replace(scheme=self.scheme.with_values(values)) if values else self
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+
+SchemeLike = str | PathLike[str] | Scheme | type[Scheme] | NamedScheme
+
+
+@cache
+def presets() -> dict[str, EntryPoint]:
+    """The installed presets by name. None is imported."""
+    return {point.name: point for point in sorted(entry_points(group=GROUP), key=lambda point: point.name)}
+
+
+def load_scheme(scheme: SchemeLike) -> NamedScheme:
+    """A preset, a TOML file of parameters, or a scheme's class or instance."""
+    if isinstance(scheme, NamedScheme):
+        return scheme
+    if not isinstance(scheme, str | PathLike):
+        instance = _instance(scheme, repr(scheme))
+        return NamedScheme(type(instance).__name__, instance)
+    name = fspath(scheme)
+    if name in presets():
+        return NamedScheme(name, _load_preset(presets()[name]))
+    if name.lower().endswith(".toml"):
+        return _load_parameter_file(Path(name))
+    raise InputError(unknown("scheme", name, presets()))
+
+
+def _instance(found: object, place: str) -> Scheme:
+    if isinstance(found, type) and issubclass(found, Scheme):
+        found = found()
+    if not isinstance(found, Scheme):
+        raise InputError(
+            f"{place} is not a scheme: it must be a subclass of scm.Scheme, or an instance of one."
+        )
+    return found
+
+
+def _load_preset(point: EntryPoint) -> Scheme:
+    try:
+        found = point.load()
+    except Exception as error:
+        raise InputError(f"the scheme '{point.name}' ({point.value}) cannot be loaded: {error!r}.") from None
+    return _instance(found, point.value)
+
+
+def _load_parameter_file(path: Path) -> NamedScheme:
+    """`format = 1`, `base = "mynn3"`, an optional `description`, and a table `[parameters]`."""
+    content = read_toml(path)
+    keys = ("format", "base", "description", "parameters")
+    try:
+        for key in content.keys() - set(keys):
+            raise InputError(unknown("key", key, keys))
+        if content.get("format", PARAMETER_FILE_FORMAT) != PARAMETER_FILE_FORMAT:
+            raise InputError(
+                f"format = {content['format']!r}: this release reads format {PARAMETER_FILE_FORMAT}."
+            )
+        base, values = content.get("base"), content.get("parameters", {})
+        if not isinstance(base, str) or base.lower().endswith(".toml") or not isinstance(values, dict):
+            raise InputError('it needs base = "a preset\'s name", and its values in a table [parameters].')
+        description = str(content.get("description", f"{base} with the parameters of {path.name}"))
+        return NamedScheme(path.stem, load_scheme(base).scheme.with_values(values).preset(description))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
