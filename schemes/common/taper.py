@@ -30,6 +30,8 @@ def flag(meaning: str) -> Any:
 
 class TaperVariables(Variables):
     taper_factor = diagnostic("1", "factor on the updraft's mass flux", at="scalar", bounds=(0.0, 1.0))
+    taper_zeta = diagnostic("1", "z/L at zeta_height, which the thresholds are compared with", at="scalar")
+    h_over_l = diagnostic("1", "the scheme's boundary-layer height over the Obukhov length", at="scalar")
     updraft_active = flag("share of the time in which the updraft ran")
     updraft_tapered = flag("share of the time in which a taper weakened or removed an updraft")
 
@@ -107,7 +109,7 @@ class TaperedScheme(Scheme):
     def notes(self, means: Mapping[str, Any]) -> list[str]:
         ran, tapered = float(means["updraft_active"]), float(means["updraft_tapered"])
         if not ran and not tapered:
-            return ["The updraft never ran in the averaging window, so a taper has nothing to remove there."]
+            return ["The updraft never ran in the averaging window, so no taper could act on it."]
         if not ran:
             return ["The updraft never ran in the averaging window: the taper removed all of it."]
         built_in = self.wind_taper or self.zeta_threshold or self.h_over_l_threshold
@@ -159,10 +161,10 @@ def set_taper(
 ) -> None:
     """Set `own.taper_factor`, from the wind speed that the scheme tapers on and its PBL height."""
     factor = wind_factor(speed, scheme.wind_taper_start, scheme.wind_taper_end) if scheme.wind_taper else 1.0
-    zeta = zeta_at(scheme.zeta_height, column, surface)
-    factor *= stability_factor(-zeta, -scheme.zeta_threshold, scheme.threshold_width)
-    h_over_l = surface.zeta * height / column.z[0]
-    factor *= stability_factor(-h_over_l, scheme.h_over_l_threshold, scheme.threshold_width)
+    own.taper_zeta = zeta_at(scheme.zeta_height, column, surface)
+    factor *= stability_factor(-own.taper_zeta, -scheme.zeta_threshold, scheme.threshold_width)
+    own.h_over_l = surface.zeta * height / column.z[0]
+    factor *= stability_factor(-own.h_over_l, scheme.h_over_l_threshold, scheme.threshold_width)
     own.taper_factor = factor
     scheme.adjust_taper(column, surface, own, mixing)
 

@@ -1,0 +1,1 @@
+"""The TKE-based eddy-diffusivity mass-flux scheme of GFS and HAFS. `scheme.py` calls the rest in order."""

@@ -1,0 +1,97 @@
+"""Call EDMF-TKE directly on the state of a snapshot of the Fortran."""
+
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from scm.scheme.binding import BoundScheme
+from scm.scheme.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
+from scm.scheme.exchange import Mixing, Surface
+from scm.scheme.geometry import column_on
+from scm_schemes.edmf_tke.presets import GFS, TC
+from support.oracle import ORACLE, read_csv
+
+SNAPSHOTS = sorted(path.stem for path in (ORACLE / "edmf-tke/snapshots").glob("*.csv"))
+
+
+def read_snapshot(name):
+    """Its table and its header's values. A zeta cut of "none" is our threshold of zero."""
+    path = f"edmf-tke/snapshots/{name}.csv"
+    lines = re.findall(r"^# (options|surface|results): (.*)", (ORACLE / path).read_text(), re.MULTILINE)
+    header = {label: dict(re.findall(r"(\w+)=(\S+)", line.replace("=none", "=0"))) for label, line in lines}
+    return read_csv(path), {label: pd.Series(values).astype(float) for label, values in header.items()}
+
+
+def exner(pressure):
+    return (pressure / REFERENCE_PRESSURE) ** (R_DRY / CP)
+
+
+def scheme_for(options):
+    return (TC if options["tc_pbl"] else GFS).with_values(
+        {
+            "grid_length": options["dx"],
+            "land_factor": options["veg"],
+            "max_mixing_length": options["rlmx"],
+            "max_dissipation_length": options["elmx"],
+            "zeta_height": options["zeta_height"],
+            "convective_trigger": options["zeta_trigger"],
+            "zeta_threshold": options["zeta_cut"],
+            "surface_layer_length": bool(options["sfc_rlm"]),
+            **{switch: bool(options[switch]) for switch in ("wind_taper", "updraft", "downdraft")},
+        }
+    )
+
+
+def load(name, **changes):
+    """A snapshot's table and header, and the scheme and its fields ready for `advance`."""
+    table, header = read_snapshot(name)
+    given = header["surface"]
+    pressure, pressure_face = table.p.to_numpy(), np.r_[given["p_sfc"], table.p_top]
+    column = column_on(np.r_[0.0, table.z_top], header["options"]["dt"])
+    density = -np.diff(pressure_face) / (GRAVITY * column.dz)
+    column.assign(
+        pressure=pressure,
+        pressure_face=pressure_face,
+        exner=exner(pressure),
+        density=density,
+        density_face=np.r_[density[0], -np.diff(pressure) / (GRAVITY * np.diff(column.z)), density[-1]],
+        u=table.u,
+        v=table.v,
+        theta=table["T"] / exner(pressure),
+        qv=table.q / (1 - table.q),
+        qc=table.ql / (1 - table.q),
+        radiative_heating=table.Q_rad / exner(pressure),
+    )
+    surface = Surface(column.cells).assign(
+        friction_velocity=given["ustar"],
+        speed=given["S1"],
+        wind_10m=given["S10"],
+        zeta=given["zeta"],
+        roughness=given["z0"],
+        temperature=given["T_sfc"],
+        heat_flux=given["wT_sfc"] / exner(given["p_sfc"]),
+        moisture_flux=given["wq_sfc"] * (1 + column.qv[0]) ** 2,
+        land=header["options"]["veg"] > 0,
+    )
+    scheme = scheme_for(header["options"]).with_values(changes)
+    own = scheme.Variables(column.cells).assign(tke=table.tke)
+    return SimpleNamespace(
+        table=table, results=header["results"], scheme=scheme, column=column, surface=surface, own=own
+    )
+
+
+def advance(call):
+    """Take one step, with the work space poisoned so that nothing stale can pass."""
+    call.mixing = Mixing(call.column.cells)
+    bound = BoundScheme(call.scheme, call.column, call.surface, call.own, call.mixing)
+    bound.call("setup")
+    bound.call("prepare")
+    call.own.block("work")[:] = np.nan
+    bound.call("step")
+    return call
+
+
+def stepped(name, **changes):
+    return advance(load(name, **changes))
