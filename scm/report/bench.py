@@ -1,0 +1,136 @@
+"""The cases and schemes of a report, and their runs: each is made once, and may fail."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..analysis.score import check_reference
+from ..case.built_in import built_in_cases
+from ..case.case import Case
+from ..case.load import load_case
+from ..case.overrides import split_overrides
+from ..case.settings import Vortex
+from ..errors import InputError, RunError
+from ..result.result import Result
+from ..result.run import execute, load_schemes
+from ..scheme.registry import NamedScheme, load_scheme, presets
+
+_FITTED_SUFFIX = "-tuned"
+
+
+class LeftOut(Exception):
+    """A part of the report needs a case or a preset that the user did not ask for."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """What stands in place of the result of a run that did not finish."""
+
+    cause: str
+
+
+def is_hurricane(case: Case) -> bool:
+    return isinstance(case.settings.forcing, Vortex)
+
+
+class Bench:
+    """With no names: every built-in case that has a reference, and every installed preset."""
+
+    def __init__(self, cases: Sequence[str] = (), schemes: Sequence[str] = (), *, full: bool = False) -> None:
+        self.full = full
+        self.failures: list[str] = []
+        self.cases = sorted(_load_cases(cases), key=lambda case: not is_hurricane(case))
+        self.schemes = {named.name: named for named in load_schemes(schemes)}
+        self.broken: dict[str, Failure] = {}  # installed presets that cannot be loaded
+        for name in () if schemes else presets():
+            try:
+                self.schemes[name] = load_scheme(name)
+            except InputError as error:
+                self.broken[name] = self.fail(str(error))
+        self._all_cases = not cases
+        self._runs: dict[tuple[str, str, str], Result | Failure] = {}
+
+    @property
+    def names(self) -> list[str]:
+        """The schemes' names, which label the rows of tables."""
+        return [*self.schemes, *self.broken]
+
+    def fail(self, cause: str) -> Failure:
+        """Record something that failed, for the top of the page and the exit status."""
+        if cause not in self.failures:
+            self.failures.append(cause)
+        return Failure(cause)
+
+    def attempt(self, case: Case, name: str, overrides: Mapping[str, Any] | None = None) -> Result | Failure:
+        """One of the report's schemes on a case. Raises `InputError` if an override is refused."""
+        if name in self.broken:
+            return self.broken[name]
+        key = (f"{case.name} in {case.folder}", name, json.dumps(overrides or {}, sort_keys=True))
+        if key not in self._runs:
+            of_case, of_scheme = split_overrides(overrides)
+            changed, scheme = case.with_overrides(of_case), self.schemes[name].with_values(of_scheme)
+            try:
+                self._runs[key] = execute(changed, scheme, history=False)
+            except (RunError, InputError) as error:  # a plug-in that cannot be compiled is bad input
+                self._runs[key] = self.fail(f"{error}{_describe(overrides)}")
+        return self._runs[key]
+
+    def results(self, case: Case, names: Sequence[str] | None = None) -> list[Result]:
+        """The runs on a case that finished: of some schemes, or of all."""
+        runs = (self.attempt(case, name) for name in names or self.schemes)
+        return [run for run in runs if isinstance(run, Result)]
+
+    def is_preset(self, name: str) -> bool:
+        """Whether this preset is in the report. A user's file of the same name does not count."""
+        if name not in self.schemes or name not in presets():
+            return False
+        return self.schemes[name].scheme is load_scheme(name).scheme
+
+    def is_fitted(self, name: str) -> bool:
+        """Whether a preset was calibrated on the built-in hurricane cases."""
+        return name.endswith(_FITTED_SUFFIX) and self.is_preset(name)
+
+    def preset(self, name: str) -> NamedScheme:
+        """A preset that a finding needs. Raises `LeftOut`, or `RunError` if it cannot be loaded."""
+        if name in self.broken:
+            raise RunError(self.broken[name].cause)
+        if not self.is_preset(name):
+            raise LeftOut(f"needs --scheme {name}")
+        return self.schemes[name]
+
+    def built_in(self, *names: str) -> list[Case]:
+        """Those of some built-in cases that the user did not leave out. Raises `LeftOut` if none is left."""
+        folders = [folder.resolve() for name, folder in built_in_cases().items() if name in names]
+        found = [case for case in self.cases if case.folder and case.folder.resolve() in folders]
+        if not found and self._all_cases:
+            found = [load_case(folder) for folder in folders]
+        if not found:
+            raise LeftOut(f"needs --case {' or '.join(names)}")
+        return found
+
+    def run(self, case: Case, preset: str, overrides: Mapping[str, Any] | None = None) -> Result:
+        """A run that a finding needs. Raises `LeftOut` or `RunError`."""
+        result = self.attempt(case, self.preset(preset).name, overrides)
+        if isinstance(result, Failure):
+            raise RunError(result.cause)
+        return result
+
+
+def _load_cases(names: Sequence[str]) -> list[Case]:
+    cases = [load_case(name) for name in names or built_in_cases()]
+    for name, count in Counter(case.name.lower() for case in cases).items():
+        if count > 1:
+            raise InputError(f"two cases are called '{name}'. Leave one out, or rename its folder.")
+    for case in cases:
+        check_reference(case)
+    return [case for case in cases if names or case.reference]
+
+
+def _describe(overrides: Mapping[str, Any] | None) -> str:
+    changes = (
+        f"{len(value) - 1} cells" if key == "grid.faces" else f"{key}={value}"
+        for key, value in (overrides or {}).items()
+    )
+    return f" (With {', '.join(changes)}.)" if overrides else ""
