@@ -1,5 +1,7 @@
-"""Find a scheme by its name: a preset of an installed package, or a TOML file of parameters."""
+"""Find a scheme by its name: a preset of an installed package, a TOML file of parameters, or file.py:Name."""
 
+import contextlib
+import sys
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
@@ -10,6 +12,9 @@ from typing import Any, NamedTuple
 from ..errors import InputError, unknown
 from ..files import read_toml
 from .base import Scheme
+from .blame import at_exception
+from .identity import Packed, digest, pack_class, unpack_class
+from .source import read_source
 
 DEFAULT_SCHEME = "mynn3-revised"
 GROUP = "scm.schemes"
@@ -17,7 +22,7 @@ PARAMETER_FILE_FORMAT = 1
 
 
 class NamedScheme(NamedTuple):
-    """A scheme, and what the output calls it."""
+    """A scheme, and what the output calls it. Its pickle holds whatever code of it is not installed."""
 
     name: str
     scheme: Scheme
@@ -28,6 +33,20 @@ class NamedScheme(NamedTuple):
             return self._replace(scheme=self.scheme.with_values(values)) if values else self
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
+
+    def digest(self) -> str:
+        """A hash of the scheme's code and parameter values."""
+        return digest(self.scheme)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        scheme = self.scheme
+        return _restore, (self.name, pack_class(type(scheme)), scheme.model_dump(), scheme._description)
+
+
+def _restore(name: str, packed: Packed, values: dict[str, Any], description: str) -> NamedScheme:
+    scheme = unpack_class(packed).model_construct(**values)
+    scheme._description = description
+    return NamedScheme(name, scheme)
 
 
 SchemeLike = str | PathLike[str] | Scheme | type[Scheme] | NamedScheme
@@ -40,7 +59,7 @@ def presets() -> dict[str, EntryPoint]:
 
 
 def load_scheme(scheme: SchemeLike) -> NamedScheme:
-    """A preset, a TOML file of parameters, or a scheme's class or instance."""
+    """A preset, a TOML file of parameters, "file.py:Name", or a scheme's class or instance."""
     if isinstance(scheme, NamedScheme):
         return scheme
     if not isinstance(scheme, str | PathLike):
@@ -51,7 +70,41 @@ def load_scheme(scheme: SchemeLike) -> NamedScheme:
         return NamedScheme(name, _load_preset(presets()[name]))
     if name.lower().endswith(".toml"):
         return _load_parameter_file(Path(name))
+    if _names_python_file(name):
+        return _load_python_file(name, Path())
     raise InputError(unknown("scheme", name, presets()))
+
+
+def _names_python_file(name: str) -> bool:
+    return name.lower().endswith(".py") or name.rpartition(":")[0].lower().endswith(".py")
+
+
+def _is_scheme(found: object) -> bool:
+    return isinstance(found, Scheme) or (isinstance(found, type) and issubclass(found, Scheme))
+
+
+def _load_python_file(reference: str, folder: Path) -> NamedScheme:
+    file, _, name = (reference, "", "") if reference.lower().endswith(".py") else reference.rpartition(":")
+    path = folder / Path(file).expanduser()
+    source = read_source(path)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):  # stdout is for results
+            module = source.load()
+    except (Exception, SystemExit) as error:
+        raise InputError(at_exception(error)) from None
+    if name not in vars(module):
+        choices = [
+            key
+            for key, found in vars(module).items()
+            if _is_scheme(found)
+            and (isinstance(found, Scheme) or found.__module__.startswith(source.package))
+        ]
+        if not choices:
+            raise InputError(f"{path}: it defines no subclass of scm.Scheme.")
+        if not name:
+            raise InputError(f"{path}: name the scheme too: {', '.join(f'{file}:{key}' for key in choices)}.")
+        raise InputError(f"{path}: {unknown('scheme', name, choices)}")
+    return NamedScheme(name, _instance(vars(module)[name], f"{path}:{name}"))
 
 
 def _instance(found: object, place: str) -> Scheme:
@@ -85,8 +138,11 @@ def _load_parameter_file(path: Path) -> NamedScheme:
             )
         base, values = content.get("base"), content.get("parameters", {})
         if not isinstance(base, str) or base.lower().endswith(".toml") or not isinstance(values, dict):
-            raise InputError('it needs base = "a preset\'s name", and its values in a table [parameters].')
+            raise InputError(
+                'it needs base = "PRESET" or "file.py:Name", and values in a table [parameters].'
+            )
         description = str(content.get("description", f"{base} with the parameters of {path.name}"))
-        return NamedScheme(path.stem, load_scheme(base).scheme.with_values(values).preset(description))
+        named = _load_python_file(base, path.parent) if _names_python_file(base) else load_scheme(base)
+        return NamedScheme(path.stem, named.scheme.with_values(values).preset(description))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
