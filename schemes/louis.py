@@ -3,6 +3,9 @@
     1/l = 1/(kappa z) + 1/asymptotic_length,        Km = Kh = l^2 S sqrt(max(1 - Ri, 0))
 
 with S the shear and Ri the Richardson number of the virtual potential temperature.
+
+A K from the old state alone lets alternate faces decouple at long steps, so it is averaged with the K of the
+step before. Equal weights still leave it flickering where Ri nears 1, since K is steep in S there.
 """
 
 import math
@@ -34,6 +37,13 @@ class Louis(Scheme):
         sweep=(15.0, 200.0),
         source="Gao and Ginis 2016 use 30 m, Oguejiofor et al. 2024 use 150 m",
     )
+    relaxation: float = parameter(
+        0.1,
+        "1",
+        "weight of the new K in its average with that of the step before; numerical, not physical",
+        bounds=(0.01, 1.0),
+        source="ours",
+    )
 
     @kernel
     def setup(self, column: Column, surface: Surface, own: LouisVariables, mixing: Mixing) -> None:
@@ -55,8 +65,7 @@ class Louis(Scheme):
             shear_squared = (du * du + dv * dv) * column.inverse_dz_face[k] ** 2
             # S sqrt(1 - Ri), in a form that holds without shear too.
             viscosity = own.length[k] ** 2 * math.sqrt(max(shear_squared - own.stratification[k], 0.0))
-            # A K from the old state alone lets alternate faces decouple at long steps.
-            own.previous_k[k] = 0.5 * (viscosity + own.previous_k[k])
+            own.previous_k[k] += self.relaxation * (viscosity - own.previous_k[k])
             mixing.km[k] = mixing.kh[k] = own.previous_k[k]
             mixing.mixing_length[k] = own.length[k]
 
