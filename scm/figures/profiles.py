@@ -61,9 +61,12 @@ def draw_split(axes: Axes, flux: str, top: float, results: Sequence[Drawable], s
     """A flux's parts: the scheme by colour, the part by dash."""
     drawn: dict[str, Line2D] = {}
     for result in results:
+        name = result.scheme.name
         for part, values in flux_parts(result, flux).items():
             line = below(Profile(result.output.z_face, values), top)
-            axes.plot(*line, color=styles[result.scheme.name]["color"], linestyle=_PART_STYLES[part])
+            axes.plot(
+                *line, color=styles[name]["color"], linestyle=_PART_STYLES[part], label=f"{name}: {part}"
+            )
             drawn[part] = Line2D([], [], color="0.3", linestyle=_PART_STYLES[part])
     axes.legend(drawn.values(), drawn.keys(), loc="upper right", fontsize=8)
     finish_axes(axes, _SPLITS[flux][1], (0.0, top))
@@ -72,13 +75,11 @@ def draw_split(axes: Axes, flux: str, top: float, results: Sequence[Drawable], s
 def draw_mass_flux(axes: Axes, top: float, results: Sequence[Drawable], styles: Styles) -> None:
     """Updrafts to the right and downdrafts to the left."""
     for result in results:
-        output = result.output
-        for name, sign in (("updraft_mass_flux", 1.0), ("downdraft_mass_flux", -1.0)):
-            if sign > 0.0 or output.means[name].any():
-                axes.plot(
-                    *below(Profile(output.z_face, sign * output.means[name]), top),
-                    **styles[result.scheme.name],
-                )
+        name, output = result.scheme.name, result.output
+        for plume, sign in (("updraft", 1.0), ("downdraft", -1.0)):
+            flux = Profile(output.z_face, sign * output.means[f"{plume}_mass_flux"])
+            if plume == "updraft" or flux.values.any():
+                axes.plot(*below(flux, top), label=f"{name}: {plume}", **styles[name])
     finish_axes(axes, "m s⁻¹", (0.0, top))
 
 
