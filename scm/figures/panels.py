@@ -48,12 +48,12 @@ def panels_for(case: Case) -> list[Panel]:
     panels = [
         Panel("u", "Radial wind" if vortex else "Wind, u", "m s⁻¹"),
         Panel("v", "Tangential wind" if vortex else "Wind, v", "m s⁻¹"),
-        Panel("speed", "Wind speed near the surface", "m s⁻¹", logarithmic=True),
+        Panel("speed", "Near-surface speed", "m s⁻¹", logarithmic=True),
         Panel("stress", "Stress", "m² s⁻²"),
         Panel("tke", "TKE", "m² s⁻²"),
         Panel("k_eff", "Effective viscosity", "m² s⁻¹"),
         Panel("l_eff", "Effective mixing length", "m"),
-        Panel("phi_m", "Shear over the log law's", "κz/u∗ ∂S/∂z", logarithmic=True),  # noqa: RUF001
+        Panel("phi_m", "Dimensionless shear", "(κz/u*) ∂S/∂z", logarithmic=True),
     ]
     if case.settings.thermodynamics.mode != "fixed":
         panels += [Panel("theta", "Potential temperature", "K"), Panel("wtheta", "Heat flux", "K m s⁻¹")]

@@ -68,7 +68,7 @@ def draw_split(axes: Axes, flux: str, top: float, results: Sequence[Drawable], s
                 *line, color=styles[name]["color"], linestyle=_PART_STYLES[part], label=f"{name}: {part}"
             )
             drawn[part] = Line2D([], [], color="0.3", linestyle=_PART_STYLES[part])
-    axes.legend(drawn.values(), drawn.keys(), loc="upper right", fontsize=8)
+    axes.legend(drawn.values(), drawn.keys(), loc="best", fontsize=8)
     finish_axes(axes, _SPLITS[flux][1], (0.0, top))
 
 
