@@ -35,6 +35,8 @@ class Forcing(Fields):
     moisture_flux = _scheduled("scalar")
     friction_velocity = _scheduled("scalar")
     roughness = _scheduled("scalar")
+    heat_roughness = _scheduled("scalar")  # 0: the same as for momentum
+    wetness = _scheduled("scalar")  # evaporation over that of open water; 0: the moisture flux is given
 
     vortex = _constant(bool)
     coriolis = _constant()

@@ -69,9 +69,9 @@ def integrate(case: Case, scheme: Scheme, *, history: bool = True) -> Output:
     tendencies = {name: (evolving[name] - before[name]) / ((last - first) * time.step) for name in evolving}
     advance(model, time.steps - last, record)
 
-    described = _describe(model)
-    means = _named(model, record.sums / (last - first), described)
-    series = _named(model, record.history, described) if history else {}
+    described = describe_outputs(model)
+    means = name_records(model, record.sums / (last - first), described)
+    series = name_records(model, record.history, described) if history else {}
     if not model.forcing.thermodynamics_evolve:  # a sum and a division would round them
         means |= {"theta": model.column.theta, "qv": model.column.qv}
     for name, tendency in tendencies.items():
@@ -93,7 +93,8 @@ def _output_name(model: Model, fields: object, name: str) -> str:
     return _SURFACE_NAMES.get(name, name) if fields is model.surface else name
 
 
-def _describe(model: Model) -> dict[str, Description]:
+def describe_outputs(model: Model) -> dict[str, Description]:
+    """What a model's records hold, by output name."""
     described = {
         _output_name(model, fields, name): Description(variable.units, variable.meaning, variable.at)
         for fields, _ in model.recorded()
@@ -106,7 +107,7 @@ def _describe(model: Model) -> dict[str, Description]:
     return described
 
 
-def _named(model: Model, records: Array, described: dict[str, Description]) -> dict[str, Any]:
+def name_records(model: Model, records: Array, described: dict[str, Description]) -> dict[str, Any]:
     """Split one record, or a stack of them, into its variables."""
     named, start = {}, 0
     for fields, block in model.recorded():

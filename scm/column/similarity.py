@@ -1,4 +1,4 @@
-"""Monin-Obukhov similarity, with Hogstrom's (1988) functions and one roughness length:
+"""Monin-Obukhov similarity, with Hogstrom's (1988) functions:
 
     unstable   phi_m = (1 - 19.3 zeta)^(-1/4)    phi_h = (1 - 12 zeta)^(-1/2)
     stable     phi_m = 1 + 4.8 zeta              phi_h = 1 + 7.8 zeta

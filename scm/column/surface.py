@@ -67,7 +67,8 @@ def _fluxes_at(zeta: float, column: Column, forcing: Forcing, surface: Surface) 
     friction_velocity = forcing.friction_velocity
     if not forcing.friction_velocity_given:
         friction_velocity = VON_KARMAN * surface.speed / momentum_profile(z, forcing.roughness, zeta / z)
-    exchange = VON_KARMAN * friction_velocity / heat_profile(z, forcing.roughness, zeta / z)
+    heat_roughness = forcing.heat_roughness if forcing.heat_roughness > 0.0 else forcing.roughness
+    exchange = VON_KARMAN * friction_velocity / heat_profile(z, heat_roughness, zeta / z)
     if forcing.heat_flux_given:
         contrast = clip(forcing.heat_flux / max(exchange, 1.0e-100), -MAX_SKIN_CONTRAST, MAX_SKIN_CONTRAST)
         surface.temperature = (theta + contrast) * forcing.surface_exner
@@ -78,7 +79,11 @@ def _fluxes_at(zeta: float, column: Column, forcing: Forcing, surface: Surface) 
         surface.heat_exchange = exchange
     surface.friction_velocity = friction_velocity
     surface.moisture_flux = forcing.moisture_flux
-    flux = buoyancy_flux(surface.heat_flux, forcing.moisture_flux, theta, vapour)
+    surface.moisture_exchange = forcing.wetness * exchange
+    if forcing.wetness > 0.0:
+        saturated = saturation_mixing_ratio(surface.temperature, column.pressure_face[0])
+        surface.moisture_flux = surface.moisture_exchange * (saturated - vapour)
+    flux = buoyancy_flux(surface.heat_flux, surface.moisture_flux, theta, vapour)
     return stability(z, friction_velocity, flux, theta, vapour)
 
 
