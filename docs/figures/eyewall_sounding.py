@@ -37,7 +37,9 @@ def hydrostatic(z, pressure):
 
 
 heights = np.arange(0.0, 10001.0, 100.0)
-pressures = solve_ivp(hydrostatic, (0.0, heights[-1]), [SURFACE_PRESSURE], t_eval=heights, max_step=100.0).y[0]
+pressures = solve_ivp(hydrostatic, (0.0, heights[-1]), [SURFACE_PRESSURE], t_eval=heights, max_step=100.0).y[
+    0
+]
 print("# Saturated and nearly moist-neutral; SI units. Made by docs/figures/eyewall_sounding.py.")
 print("z,theta,qv,qc")
 for z, pressure in zip(heights, pressures, strict=True):

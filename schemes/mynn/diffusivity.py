@@ -25,3 +25,15 @@ def diffusivities(column: Column, own: MynnVariables, mixing: Mixing) -> None:
             sm, sh = max(sm, floor), max(sh, floor)
         own.stability_momentum[k], own.stability_heat[k] = sm, sh
         mixing.km[k], mixing.kh[k], mixing.mixing_length[k] = length * q * sm, length * q * sh, length
+
+
+@kernel
+def measure_flicker(column: Column, own: MynnVariables, mixing: Mixing) -> None:
+    """Level 3 can oscillate from step to step, which a mean over time would hide."""
+    change = total = 0.0
+    for k in range(1, column.cells):
+        km = mixing.km[k]
+        change += abs(km - own.previous_km[k])
+        total += km
+        own.previous_km[k] = km
+    own.km_flicker = change / total if total > 0.0 else 0.0

@@ -20,6 +20,7 @@ from .variables import MynnVariables, on_face
 
 LEAST_Q_SQUARED = 1.0e-3  # m2 s-2, on a face; it leaves Km near 0.02 m2/s in quiet air
 UNLIMITED = 1.0e10  # m
+NEUTRAL = 1.0e-40  # s-2: this N^2 makes q / N unlimited, and spares the loop a branch for unstable air
 SUM_SEED = 1.0e-5  # both of Lt's sums start from this
 EDDY_LENGTH = 12.0  # m: option 2's stand-in for Lt where the host resolves the large eddies
 
@@ -87,14 +88,17 @@ def length_scales(
 def blend(scheme: MynnParameters, column: Column, own: MynnVariables) -> None:
     """Put the blend of Ls, Lt and Lb in `own.length`. The two published exponents need no powers."""
     n, inverse_turbulent = scheme.blend_exponent, 1.0 / own.turbulent_length
-    for k in range(1, column.cells):
-        surface, buoyancy = own.surface_length[k], own.buoyancy_length[k]
-        product = surface * buoyancy
-        if n == 1.0:
-            own.length[k] = product / (surface + buoyancy + product * inverse_turbulent)
-        elif n == 2.0:
-            own.length[k] = product / math.sqrt(surface**2 + buoyancy**2 + (product * inverse_turbulent) ** 2)
-    if n != 1.0 and n != 2.0:
+    if n == 1.0:
+        for k in range(1, column.cells):
+            total = 1.0 / own.surface_length[k] + inverse_turbulent + 1.0 / own.buoyancy_length[k]
+            own.length[k] = 1.0 / total
+    elif n == 2.0:
+        for k in range(1, column.cells):
+            total = (
+                1.0 / own.surface_length[k] ** 2 + inverse_turbulent**2 + 1.0 / own.buoyancy_length[k] ** 2
+            )
+            own.length[k] = 1.0 / math.sqrt(total)
+    else:
         turbulent = inverse_turbulent**n
         for k in range(1, column.cells):
             total = power(own.surface_length[k], -n) + turbulent + power(own.buoyancy_length[k], -n)
@@ -105,13 +109,13 @@ def blend(scheme: MynnParameters, column: Column, own: MynnVariables) -> None:
 def buoyancy_length(scheme: MynnParameters, column: Column, own: MynnVariables) -> None:
     """Options 0 and 1. Option 1 caps Lb at z in stable air alone, so L jumps where N^2 changes sign."""
     convective_rate = own.convective_velocity / own.turbulent_length
-    capped = scheme.length_option == 1
+    cap_in_stable_air = 1.0 if scheme.length_option == 1 else math.inf  # of Lb / z
     for k in range(1, column.cells):
-        stable, z, q = own.stratification[k] > 0.0, column.z_face[k], own.q[k]
-        period = 1.0 / math.sqrt(own.stratification[k] if stable else 1.0)
-        length = q * period * (scheme.alpha2 + scheme.alpha3 * math.sqrt(convective_rate * period))
-        own.buoyancy_length[k] = (min(length, z) if capped else length) if stable else UNLIMITED
-        own.stable_limit[k] = scheme.alpha2 * q * period if stable else UNLIMITED
+        cap = cap_in_stable_air if own.stratification[k] > 0.0 else math.inf
+        period = 1.0 / math.sqrt(max(own.stratification[k], NEUTRAL))
+        length = own.q[k] * period * (scheme.alpha2 + scheme.alpha3 * math.sqrt(convective_rate * period))
+        own.buoyancy_length[k] = min(min(length, cap * column.z_face[k]), UNLIMITED)
+        own.stable_limit[k] = min(scheme.alpha2 * own.q[k] * period, UNLIMITED)
 
 
 @kernel

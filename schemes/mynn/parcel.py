@@ -86,7 +86,8 @@ def _search(column: Column, own: MynnVariables, row: int, way: int) -> None:
     j = 0
     for k in range(1, top):
         energy = (0.5 / GRAVITY) * own.q[k] ** 2 * (theta[k] + column.theta[0])
-        j = _last_face(column, own, k, energy, way, j + 1)
+        leaves_cell = _work(column, own, k, k + way) <= energy  # seldom, above the boundary layer
+        j = _last_face(column, own, k, energy, way, j + 1) if leaves_cell else k
         if j == (top if way > 0 else 0):  # never stopped
             own.parcel_distance[row, k] = z[top + 1] - column.z[k] if way > 0 else z[k]
             own.parcel_energy[row, k], own.parcel_excess[row, k], own.parcel_lapse[row, k] = 0.0, 1.0, 0.0

@@ -1,7 +1,7 @@
 """MYNN's equations in their order. Each is in a file of its own.
 
-The step calls them all itself, and they do not call each other: numba compiles a function anew at every
-level of nesting.
+They are called from here and do not call each other, because numba optimises a function anew at every level
+of nesting.
 """
 
 import math
@@ -20,7 +20,7 @@ from .conserved import conserved_variables
 from .constants import derive_closure
 from .cumulus import cumulus
 from .depth import find_depth
-from .diffusivity import diffusivities
+from .diffusivity import diffusivities, measure_flicker
 from .fluxes import nonlocal_fluxes
 from .gaussian_cloud import gaussian_cloud
 from .gradients import shear_and_stratification
@@ -37,6 +37,7 @@ from .level2 import level2
 from .level3 import level3, moment_departures, no_corrections
 from .level25 import level25
 from .moments import copy_moments_to_top, diagnose_moments, moment_production, moment_system
+from .notes import notes_on
 from .parameters import MynnParameters
 from .parcel import integrate_theta, parcel_length
 from .plume_ascent import raise_plumes
@@ -160,6 +161,7 @@ class Mynn(MynnParameters):
         else:
             no_corrections(own)
         diffusivities(column, own, mixing)
+        measure_flicker(column, own, mixing)
         nonlocal_fluxes(column, own, mixing)
 
         rows = column.cells - 1
@@ -183,4 +185,4 @@ class Mynn(MynnParameters):
         remember_cloud(self, column, own)
 
     def notes(self, means: Mapping[str, Any]) -> list[str]:
-        return super().notes(means) if self.plumes else []
+        return notes_on(self, means) + (super().notes(means) if self.plumes else [])

@@ -30,6 +30,9 @@ class MynnVariables(TaperVariables):
     heat_variance = state("K2", "variance of theta_l", advected=True, bounds=NOT_NEGATIVE)
     water_variance = state("1", "variance of total water", advected=True, bounds=NOT_NEGATIVE)
     heat_water_covariance = state("K", "covariance of theta_l and total water", advected=True)
+    previous_km = state(
+        "m2 s-1", "viscosity of the last step, for km_flicker", at="face", bounds=NOT_NEGATIVE
+    )
     # The next step's cloud reads these four.
     length = state("m", "mixing length L", at="face", bounds=NOT_NEGATIVE)
     stability_heat = state("1", "stability function for heat, SH", at="face", bounds=NOT_NEGATIVE)
@@ -50,6 +53,7 @@ class MynnVariables(TaperVariables):
     cloud_top_production = _positive("m2 s-3", "production of TKE by cloud-top cooling")
     plume_velocity = _positive("m s-1", "mean vertical velocity of the plumes")
     plume_cloud_water = _positive("kg kg-1", "mean cloud water of the plumes")
+    km_flicker = _positive("1", "change of Km in one step over Km, each summed over the faces", "scalar")
     plume_count = diagnostic("1", "number of plumes", at="scalar", kind=int, bounds=(0.0, MAX_PLUMES))
 
     # From the parameters and the pressure.

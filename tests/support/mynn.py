@@ -1,16 +1,18 @@
-"""Call MYNN on the state of one of the Fortran's snapshots."""
+"""MYNN on the states and set-ups of the Fortran's snapshots and whole runs."""
 
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
 
+import scm
 from scm.scheme.binding import BoundScheme
 from scm.scheme.constants import CP, R_DRY, REFERENCE_PRESSURE
 from scm.scheme.exchange import Mixing, Surface
 from scm.scheme.geometry import column_on
 from scm_schemes.mynn import Mynn
 
-from .oracle import ORACLE, read_snapshot
+from .oracle import ORACLE, WHOLE_RUN, read_snapshot
 
 SNAPSHOTS = sorted(path.stem for path in (ORACLE / "mynn/snapshots").glob("*.csv"))
 
@@ -83,3 +85,19 @@ def call(state, last="step"):
 
 def stepped(name, kind=Mynn, **changes):
     return call(load(name, kind, **changes))
+
+
+def variant(name):
+    """The preset and overrides that a variant of the Fortran's, such as l3_rev_nomf_ml1, stands for."""
+    level, form, *words = name.split("_")
+    preset = {"l25": "mynn25", "l3": "mynn3"}[level] + {"orig": "", "rev": "-revised"}[form]
+    return preset, {"scheme.length_option": int(words[-1][-1]), "scheme.plumes": "nomf" not in words}
+
+
+@cache
+def whole_run(case, name, mode="fixed"):
+    """Our counterpart of one of the Fortran's whole runs."""
+    preset, overrides = variant(name)
+    if case == "cbl":
+        return scm.run(ORACLE / "mynn/cbl", preset, overrides)
+    return scm.run(case, preset, overrides | WHOLE_RUN | {"thermodynamics.mode": mode})

@@ -1,0 +1,59 @@
+"""Warnings about a run in which one of the published scheme's surprises has acted. docs/mynn.md has each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .layer_cloud import TROPOPAUSE_LOWEST, pressure_altitude
+from .parameters import MynnParameters
+
+NEUTRAL_STRATIFICATION = 1.0e-5  # s-2: under 0.01 K across a 20 m cell
+NOTABLE_FLICKER = 0.1
+NOTABLE_TOOTH = 0.2  # of the largest Km
+LEAST_TEETH = 4
+
+
+def _fragile_cap(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
+    stratification = means["stratification"][1]
+    if scheme.length_option != 1 or not 0.0 < stratification < NEUTRAL_STRATIFICATION:
+        return None
+    return (
+        f"The air at the lowest face is barely stable (N^2 = {stratification:.1g} /s2), which is enough"
+        " for MYNN to cap its buoyancy length at the height. The shear near the surface depends on that sign:"
+        " see docs/mynn.md."
+    )
+
+
+def _zigzag(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
+    km = means["km"][1:-1]
+    rises = np.diff(km)
+    teeth = (rises[:-1] * rises[1:] < 0.0) & (np.abs(np.diff(rises)) > 2.0 * NOTABLE_TOOTH * km.max())
+    if teeth.sum() < LEAST_TEETH:
+        return None
+    return "Km zigzags from face to face, as MYNN's does in stable shear. Rely on wind, stress and TKE."
+
+
+def _flicker(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
+    if not means["km_flicker"] > NOTABLE_FLICKER:
+        return None
+    remedy = "a shorter step, or level 2.5" if scheme.level == 3.0 else "a shorter step"
+    return (
+        f"Km changes by {means['km_flicker']:.0%} from one step to the next, which can inflate the mean TKE."
+        f" Compare with {remedy}."
+    )
+
+
+def _no_layer_cloud(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
+    shallow = pressure_altitude(means["pressure"][-4:][0]) <= TROPOPAUSE_LOWEST
+    if not (scheme.cloud_option == 2 and shallow and means["qc"].any()):
+        return None
+    return (
+        "The sounding has cloud water, but MYNN's cloud option 2 finds no layer cloud in a column that"
+        " does not reach well above 4 km. Raise the top, or set scheme.cloud_option=1."
+    )
+
+
+def notes_on(scheme: MynnParameters, means: Mapping[str, Any]) -> list[str]:
+    notes = (note(scheme, means) for note in (_fragile_cap, _zigzag, _flicker, _no_layer_cloud))
+    return [note for note in notes if note]
