@@ -1,4 +1,4 @@
-"""Warnings about a run in which one of the published scheme's surprises has acted. docs/mynn.md has each."""
+"""The published scheme's known faults: notes on a run in which one has acted, and quirks for `scm check`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -57,3 +57,21 @@ def _no_layer_cloud(scheme: MynnParameters, means: Mapping[str, Any]) -> str | N
 def notes_on(scheme: MynnParameters, means: Mapping[str, Any]) -> list[str]:
     notes = (note(scheme, means) for note in (_fragile_cap, _zigzag, _flicker, _no_layer_cloud))
     return [note for note in notes if note]
+
+
+def quirks_of(scheme: MynnParameters) -> dict[str, str]:
+    quirks = {
+        "zigzag": "In stable air MYNN's stress does not rise steadily with the shear, so neighbouring faces"
+        " can carry one stress at different shears, and K alternates between them."
+    }
+    if scheme.level == 3.0:
+        quirks["flicker"] = (
+            "Level 3's countergradient terms are explicit. In free convection they oscillate from step to"
+            " step, the more the longer the step."
+        )
+    if scheme.plumes and scheme.plume_sources:
+        quirks["conservation:sources"] = (
+            "MYNN adds subsidence and detrainment on top of the plumes' flux, and they do not sum to zero."
+            " plume_sources = false removes them."
+        )
+    return quirks

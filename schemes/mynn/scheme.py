@@ -37,7 +37,7 @@ from .level2 import level2
 from .level3 import level3, moment_departures, no_corrections
 from .level25 import level25
 from .moments import copy_moments_to_top, diagnose_moments, moment_production, moment_system
-from .notes import notes_on
+from .notes import notes_on, quirks_of
 from .parameters import MynnParameters
 from .parcel import integrate_theta, parcel_length
 from .plume_ascent import raise_plumes
@@ -186,3 +186,6 @@ class Mynn(MynnParameters):
 
     def notes(self, means: Mapping[str, Any]) -> list[str]:
         return notes_on(self, means) + (super().notes(means) if self.plumes else [])
+
+    def quirks(self) -> dict[str, str]:
+        return quirks_of(self)

@@ -11,23 +11,25 @@ from support.oracle import WHOLE_RUN, mismatch
 TERMS = ("shear", "buoyancy", "transport", "dissipation", "clipping")
 
 
-@pytest.mark.parametrize("plume_tke", [False, True])
-@pytest.mark.parametrize("name", SNAPSHOTS)
-def test_the_budget_sums_to_the_change_of_tke_at_every_level(name, plume_tke):
-    state = stepped(name, plume_tke=plume_tke)
+def assert_budget_closes(state):
     terms = np.array([getattr(state.mixing, f"tke_{term}") for term in TERMS])
     before = state.table.q2_in.to_numpy() / 2
     residual = terms.sum(axis=0) - (state.own.tke - before) / state.column.dt
     assert (np.abs(residual) <= 1e-12 * (np.abs(terms).sum(axis=0) + before)).all()
+
+
+@pytest.mark.parametrize("plume_tke", [False, True])
+@pytest.mark.parametrize("name", SNAPSHOTS)
+def test_the_budget_sums_to_the_change_of_tke_at_every_level(name, plume_tke):
+    state = stepped(name, plume_tke=plume_tke)
+    assert_budget_closes(state)
     assert state.mixing.tke_transport @ state.column.dz == pytest.approx(0, abs=1e-10)
 
 
 def test_plumes_that_reach_the_top_keep_the_budget_closed():
-    overrides = {"grid.top": 400.0, "grid.cells": 10, "scheme.plume_tke": True, "scheme.plume_area": 0.3}
-    means = scm.run("cbl-calm", "mynn25", overrides).means
-    assert means["updraft_mass_flux"][-2] > 0
-    total = sum(means[f"tke_{term}"] for term in TERMS)
-    np.testing.assert_allclose(total, means["tke_tendency"], atol=1e-14)
+    state = stepped("unstable_l3_rev_ml1", lowest=42, plume_tke=True)
+    assert state.mixing.updraft_mass_flux[-2] > 0
+    assert_budget_closes(state)
 
 
 def tendency_of_the_fortrans_solve(column, old, diffusivity, weight, mass_flux, explicit, source, surface):

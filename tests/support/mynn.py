@@ -32,9 +32,10 @@ def scheme_of(options, kind=Mynn):
     )
 
 
-def load(name, kind=Mynn, **changes):
-    """A snapshot's inputs in the scheme's fields, ready for `call`."""
+def load(name, kind=Mynn, lowest=None, **changes):
+    """A snapshot's inputs, or those of its `lowest` cells, in the scheme's fields, ready for `call`."""
     table, header = read_snapshot(f"mynn/snapshots/{name}.csv")
+    table = table[:lowest]
     options, given, cells = header["options"], header["surface"], len(table)
     scheme = scheme_of(options, kind).with_values(changes)
     column = column_on(np.append(0.0, table.dz.cumsum()), options["dt"]).assign(
