@@ -108,15 +108,22 @@ class TaperedScheme(Scheme):
 
     def notes(self, means: Mapping[str, Any]) -> list[str]:
         ran, tapered = float(means["updraft_active"]), float(means["updraft_tapered"])
+        if not 0.0 <= (factor := float(means["taper_factor"])) <= 1.0:
+            return [f"adjust_taper gave a mean factor of {factor:.3g}, but a taper must lie in [0, 1]."]
         if not ran and not tapered:
             return ["The updraft never ran in the averaging window, so no taper could act on it."]
         if not ran:
             return ["The updraft never ran in the averaging window: the taper removed all of it."]
-        built_in = self.wind_taper or self.zeta_threshold or self.h_over_l_threshold
-        if not tapered and (built_in or not is_hook(self.adjust_taper)):
+        has_threshold = self.zeta_threshold or self.h_over_l_threshold
+        if not tapered and (self.wind_taper or has_threshold or not is_hook(self.adjust_taper)):
             return [
                 f"The taper removed nothing in the averaging window: the updraft ran for {ran:.0%} of it,"
                 " at full strength."
+            ]
+        if tapered and ran < 1.0 and has_threshold and not self.threshold_width:
+            return [
+                f"The updraft switched on and off, and ran for {ran:.0%} of the averaging window. A sharp"
+                " threshold can cause that; scheme.threshold_width smooths it."
             ]
         return []
 

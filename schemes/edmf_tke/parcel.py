@@ -56,18 +56,17 @@ def set_path_sums(scheme: Parameters, column: Column, own: Own) -> None:
 
 
 @formula
-def _follow_parcels(scheme: Parameters, column: Column, own: Own, way: int) -> None:
+def _follow_parcels(column: Column, own: Own, way: int) -> None:
     direction = 1 if way == RISING else -1
     weight, weighted_theta = own.path_weight[way], own.path_theta[way]
     shear, instability, z = own.path_shear, own.path_instability, column.z
     leap = 1
     for k in range(column.cells - 1):
         energy, theta = own.floored_tke[k], own.virtual_theta[k] - own.virtual_theta[0]
-        drag = scheme.parcel_shear_coefficient * math.sqrt(energy)
-        limit = int(own.parcel_limit[way, k])
+        drag, limit = own.parcel_drag[k], int(own.parcel_limit[way, k])
         at_start = weighted_theta[k] - theta * weight[k]
         here, next_leap, stopped = k, 1, False
-        lifting = spent = cost = 0.0  # on buoyancy and in all up to `here`, and in all up to `there`
+        lifting = spent = cost = 0.0  # up to `here`, on buoyancy and in all; and in all up to `there`
         while here != limit:
             leap = min(leap, direction * (limit - here))
             there = here + direction * leap
@@ -82,6 +81,8 @@ def _follow_parcels(scheme: Parameters, column: Column, own: Own, way: int) -> N
             if most < energy:
                 here, lifting, spent = there, lifting_there, cost
                 leap, next_leap = next_leap, 2 * next_leap
+            elif cost < energy:  # only the bound says no
+                leap = next_leap = (leap + 1) // 2
             elif leap > 1:
                 leap, next_leap = 3 * leap // 4, 1
             else:
@@ -92,7 +93,7 @@ def _follow_parcels(scheme: Parameters, column: Column, own: Own, way: int) -> N
             segment = abs(z[here + direction] - z[here])
             distance += segment * _share_covered(energy, spent, cost)
         elif way == SINKING and here == 0:
-            cost = spent + _cost_to_ground(scheme, column, own, k)
+            cost = spent + _cost_to_ground(column, own, k)
             distance += z[0] * (_share_covered(energy, spent, cost) if cost >= energy else 1.0)
         own.parcel_length[way, k] = distance
         leap = max(direction * (here - k) - 1, 1) if stopped else column.cells
@@ -104,19 +105,20 @@ def _share_covered(energy: float, spent_before: float, spent_after: float) -> fl
 
 
 @formula
-def _cost_to_ground(scheme: Parameters, column: Column, own: Own, k: int) -> float:
+def _cost_to_ground(column: Column, own: Own, k: int) -> float:
     """From the lowest centre. Its shear term has the lowest cell's TKE, not the parcel's."""
     buoyancy = GRAVITY / own.virtual_temperature[0] * (own.virtual_theta[k] - own.surface_virtual_theta)
-    speed_squared = column.u[0] ** 2 + column.v[0] ** 2
-    shearing = scheme.parcel_shear_coefficient * math.sqrt(own.floored_tke[0] * speed_squared)
-    return buoyancy * column.z[0] + shearing
+    return buoyancy * column.z[0] + own.parcel_drag[0] * math.sqrt(column.u[0] ** 2 + column.v[0] ** 2)
 
 
 @kernel
 def set_parcel_lengths(scheme: Parameters, column: Column, own: Own) -> None:
+    coefficient = scheme.parcel_shear_coefficient
+    for k in range(column.cells):
+        own.parcel_drag[k] = coefficient * math.sqrt(own.floored_tke[k])
     total = own.path_shear[0] = 0.0
     for k in range(1, column.cells):
         total += own.wind_jump[k]
         own.path_shear[k] = total
-    _follow_parcels(scheme, column, own, RISING)
-    _follow_parcels(scheme, column, own, SINKING)
+    _follow_parcels(column, own, RISING)
+    _follow_parcels(column, own, SINKING)

@@ -94,6 +94,14 @@ class EdmfTke(Parameters):
         if own.has_liquid:
             set_cloud_water_flux(column, own, mixing)
 
+    def quirks(self) -> dict[str, str]:
+        return {
+            "zigzag": (
+                "Above the working height the stress falls as the shear grows, for Richardson numbers from"
+                " 0.48 to 1.43, so a sheared stable layer breaks into steps one cell thick."
+            )
+        }
+
     def notes(self, means: Mapping[str, Any]) -> list[str]:
         zeta, trigger = float(means["taper_zeta"]), self.convective_trigger
         if not self.updraft or not self.updraft_fraction:
@@ -110,9 +118,9 @@ class EdmfTke(Parameters):
             )
             if working < SHALLOW_PLUME * diagnosed:
                 note += (
-                    " That weakens the mixing with or without the mass flux, so do not put the score down to"
-                    " a taper. Compare scheme.updraft=false and, with theta fixed,"
-                    " thermodynamics.mode=nudged."
+                    " That weakens the mixing whatever a taper does, and can move the score more than the"
+                    " mass flux. Compare scheme.updraft=false (the same height, no mass flux) and"
+                    " scheme.convective_trigger=-100 (neither)."
                 )
             notes.append(note)
         if abs(zeta - trigger) < NEAR_TRIGGER * abs(trigger):

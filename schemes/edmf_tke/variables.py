@@ -86,6 +86,7 @@ class Own(TaperVariables):
     path_instability = prepared()
     path_shear = work()
     floored_tke = work()
+    parcel_drag = work()
     parcel_length = work(rows=2)
 
     # length.py

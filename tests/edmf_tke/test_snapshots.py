@@ -6,7 +6,8 @@ import pytest
 from scm_schemes.edmf_tke import variables
 from scm_schemes.edmf_tke.parcel import RISING, SINKING
 from scm_schemes.edmf_tke.plume import grid_box_share, unresolved_share
-from support.edmf import SNAPSHOTS, load, stepped
+from scm_schemes.edmf_tke.thermodynamics import LATENT_WARMING
+from support.edmf import SNAPSHOTS, changes_by_driver, load, stepped
 from support.oracle import mismatch
 
 TOLERANCE = 1e-6
@@ -153,3 +154,16 @@ def test_tke_budget_closes_and_clipping_is_only_the_floor(name):
     assert free.sum() > 5
     assert np.abs(mixing.tke_clipping[free]).max() < rounding
     assert mixing.tke_transport @ (call.column.density * call.column.dz) == pytest.approx(0, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", SNAPSHOTS)
+def test_tendencies_after_the_drivers_solve(name):
+    """The Fortran mixes temperature and specific humidity, and the driver theta and the mixing ratio."""
+    call = stepped(name)
+    table, column = call.table, call.column
+    change = changes_by_driver(call)
+    assert_columns(call, {"du_dt": change["u"] / column.dt, "dv_dt": change["v"] / column.dt}, slice(None))
+    warming = change["theta"] * column.exner / column.dt
+    assert mismatch(warming, table.dT_dt - LATENT_WARMING * table.dql_dt) < 0.035
+    moistening = (column.qv / (1 + column.qv) - table.q) / column.dt
+    assert mismatch(moistening, table.dq_dt + table.dql_dt) < 0.007

@@ -1,4 +1,4 @@
-"""Call EDMF-TKE directly on the state of a snapshot of the Fortran."""
+"""Run EDMF-TKE's experiments, or call it directly on the state of a snapshot of the Fortran."""
 
 import re
 from types import SimpleNamespace
@@ -6,6 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
+import scm
+from scm.column.mix import mix
+from scm.column.model import Applied
 from scm.scheme.binding import BoundScheme
 from scm.scheme.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from scm.scheme.exchange import Mixing, Surface
@@ -14,6 +17,24 @@ from scm_schemes.edmf_tke.presets import GFS, TC
 from support.oracle import ORACLE, read_csv
 
 SNAPSHOTS = sorted(path.stem for path in (ORACLE / "edmf-tke/snapshots").glob("*.csv"))
+
+# Table 1 of Chen and Marks (2024), as changes to edmf-tke-tc.
+EXPERIMENTS = {
+    "CTL": {},
+    "NOMF": {"updraft": False, "downdraft": False},
+    "NOSFC": {"updraft": False},
+    "NOSC": {"downdraft": False},
+    "TaperMF": {"wind_taper": True},
+    "MF-0.5": {"zeta_threshold": -0.5},
+    "MF-0.1": {"zeta_threshold": -0.1},
+    "MF-0.05": {"zeta_threshold": -0.05},
+}
+NUDGED = {"thermodynamics.mode": "nudged"}
+
+
+def run(case, overrides=None, scheme="edmf-tke-tc", **parameters):
+    changes = {f"scheme.{name}": value for name, value in parameters.items()}
+    return scm.run(case, scheme=scheme, overrides=changes | (overrides or {}))
 
 
 def read_snapshot(name):
@@ -95,3 +116,12 @@ def advance(call):
 
 def stepped(name, **changes):
     return advance(load(name, **changes))
+
+
+def changes_by_driver(call):
+    """What the driver's solve, run as plain Python, does to u, v, theta and qv after a step."""
+    column = call.column
+    before = {name: getattr(column, name).copy() for name in ("u", "v", "theta", "qv")}
+    call.applied = Applied(column.cells).assign(mass=column.density * column.dz)
+    mix(column, call.surface, call.mixing, call.applied, True)
+    return {name: getattr(column, name) - values for name, values in before.items()}
