@@ -29,7 +29,7 @@ def set_pressure_decay(column: Column, own: Own) -> None:
 
 @kernel
 def set_background(scheme: Parameters, column: Column, surface: Surface, own: Own) -> None:
-    grid_factor = min(scheme.grid_length / FULL_BACKGROUND_GRID, 1.0)
+    grid_factor = min(scheme.grid_spacing / FULL_BACKGROUND_GRID, 1.0)
     land = scheme.land_factor if surface.land else 0.0
     smoothed = 0.0
     for k in range(1, column.cells):

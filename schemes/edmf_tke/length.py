@@ -36,7 +36,7 @@ def surface_length_per_height(zeta: float) -> float:
 def set_lengths(scheme: Parameters, column: Column, own: Own) -> None:
     last, slope = column.cells - 1, surface_length_per_height(own.limited_zeta)
     up, down = own.parcel_length[RISING], own.parcel_length[SINKING]
-    cap, grid_length = scheme.max_mixing_length, scheme.grid_length
+    cap, grid_spacing = scheme.max_mixing_length, scheme.grid_spacing
     for k in range(last):
         own.surface_length[k] = slope * column.z[k]
         own.asymptotic_length[k] = min(max(min(up[k], down[k]), own.shortest_length[k]), cap)
@@ -45,13 +45,13 @@ def set_lengths(scheme: Parameters, column: Column, own: Own) -> None:
         for k in range(last):
             near, far = own.surface_length[k], own.asymptotic_length[k]
             blend = near * far / math.sqrt(near * near + far * far)
-            own.length[k] = own.dissipation_length[k] = min(blend, max(grid_length, column.dz[k]))
+            own.length[k] = own.dissipation_length[k] = min(blend, max(grid_spacing, column.dz[k]))
     else:
         surface_layer_top, dissipation_cap = 0.0, scheme.max_dissipation_length
         if scheme.surface_layer_length and own.limited_zeta < 0.0:
             surface_layer_top = min(SURFACE_LAYER_DEPTH, SURFACE_LAYER_SHARE * own.working_height)
         for k in range(last):
-            near, far, box = own.surface_length[k], own.asymptotic_length[k], max(grid_length, column.dz[k])
+            near, far, box = own.surface_length[k], own.asymptotic_length[k], max(grid_spacing, column.dz[k])
             own.length[k] = min(near if column.z[k] < surface_layer_top else near * far / (near + far), box)
             # Rounding can leave a parcel with no energy to spare a distance just below zero.
             mean = max(math.sqrt(max(up[k] * down[k], 0.0)), own.shortest_length[k])

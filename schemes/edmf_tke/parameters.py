@@ -158,7 +158,7 @@ class Parameters(TaperedScheme):
         sweep=(0.0, 1.0),
         source=f"{GFS_CODE} derives it from roughness and vegetation",
     )
-    grid_length: float = parameter(
+    grid_spacing: float = parameter(
         3000.0,
         "m",
         "horizontal grid length of the host model, for scale awareness",

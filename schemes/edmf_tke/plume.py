@@ -112,13 +112,13 @@ def carry_properties(
 
 
 @formula
-def grid_box_share(column: Column, entrainment: Array, bottom: int, top: int, grid_length: float) -> float:
+def grid_box_share(column: Column, entrainment: Array, bottom: int, top: int, grid_spacing: float) -> float:
     """sigma: the share of a grid box under a plume of radius 0.2 / mean(eps) (Grell and Freitas 2014)."""
     dilution = 0.0
     for k in range(bottom + 1, top + 1):
         dilution += entrainment[k] * column.dz_face[k]
     radius = RADIUS_TIMES_ENTRAINMENT * (column.z[top] - column.z[bottom]) / dilution
-    return clip(ROUNDED_PI * (radius / grid_length) ** 2, 0.001, 0.999)
+    return clip(ROUNDED_PI * (radius / grid_spacing) ** 2, 0.001, 0.999)
 
 
 @formula
@@ -140,7 +140,7 @@ def set_mass_flux(
     taper: float,
 ) -> None:
     """M = area w between two cells: made scale-aware, capped at one grid interval a step, then tapered."""
-    area *= unresolved_share(grid_box_share(column, entrainment, bottom, top, scheme.grid_length), area)
+    area *= unresolved_share(grid_box_share(column, entrainment, bottom, top, scheme.grid_spacing), area)
     frequency = 1.0 / column.dt
     for k in range(bottom + 1, top + 1):
         mass_flux[k] = taper * min(area * math.sqrt(velocity_squared[k]), column.dz_face[k] * frequency)

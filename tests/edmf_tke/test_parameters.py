@@ -37,7 +37,7 @@ CHANGES = {
     "background_viscosity": ("stable-gfs", 2.0),
     "background_diffusivity": ("stable-gfs", 2.0),
     "land_factor": ("stable-gfs", 1.0),
-    "grid_length": ("convective-gfs", 200.0),
+    "grid_spacing": ("convective-gfs", 200.0),
     "heat_from_dissipation": ("neutral-gfs", False),
     "heating_fraction": ("neutral-gfs", 0.5),
 }

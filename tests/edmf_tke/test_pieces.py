@@ -75,8 +75,7 @@ def test_plumes_conserve_heat_water_and_momentum(name, seed):
 
 
 def test_negative_tke_left_by_a_plume_is_filled_and_counted_as_clipping():
-    call = load("convective-gfs", surface_coefficient=0.01, upper_coefficient=0.01)
-    call.own.tke = np.where(call.column.z < 40.0, 500.0, 1e-3)  # the plume speeds up as it carries this away
+    call = disturbed("cloudy-unstable-top", seed=15)  # a rare state: the downdraft overdraws a cell
     before = call.own.tke.copy()
     own, m = advance(call).own, call.mixing
     assert (own.produced_tke + call.column.dt * m.tke_transport).min() < -0.01

@@ -123,7 +123,7 @@ def test_updraft(name):
     assert_columns(call, {"eps_u": own.updraft_entrainment, "w2_u": own.updraft_velocity_squared}, slice(top))
     carried = {f"{label}_u": own.updraft[row] for label, row in CARRIED.items()}
     assert_columns(call, {"b_u": own.updraft_buoyancy, **carried}, slice(top + 1))
-    sigma = grid_box_share(call.column, own.updraft_entrainment, 0, top, call.scheme.grid_length)
+    sigma = grid_box_share(call.column, own.updraft_entrainment, 0, top, call.scheme.grid_spacing)
     assert_results(call, {"sigma_u": sigma, "scale_u": unresolved_share(sigma, 0.13)})
 
 
@@ -136,7 +136,7 @@ def test_downdraft(name):
     assert_columns(call, on_faces, slice(base, origin))
     carried = {f"{label}_d": own.downdraft[row] for label, row in CARRIED.items()}
     assert_columns(call, {"b_d": own.downdraft_buoyancy, **carried}, slice(base, origin + 1))
-    sigma = grid_box_share(call.column, own.downdraft_entrainment, base, origin, call.scheme.grid_length)
+    sigma = grid_box_share(call.column, own.downdraft_entrainment, base, origin, call.scheme.grid_spacing)
     ours = {"k_top": origin + 1, "k_base": base + 1, "a_d": own.downdraft_area, "sigma_d": sigma}
     assert_results(call, ours | {"scale_d": unresolved_share(sigma, own.downdraft_area)})
 

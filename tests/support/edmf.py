@@ -52,7 +52,7 @@ def exner(pressure):
 def scheme_for(options):
     return (TC if options["tc_pbl"] else GFS).with_values(
         {
-            "grid_length": options["dx"],
+            "grid_spacing": options["dx"],
             "land_factor": options["veg"],
             "max_mixing_length": options["rlmx"],
             "max_dissipation_length": options["elmx"],
