@@ -1,6 +1,10 @@
 """Chen and Bryan 2021, section 2 and Fig. 2: the revision makes MYNN's surface layer logarithmic."""
 
+import shutil
+from importlib.resources import files
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import scm
@@ -71,6 +75,14 @@ def test_the_excess_shear_needs_stable_air_at_the_lowest_face():
     assert 0 < run(ORIGINAL).means["stratification"][1] < 1e-6
     assert run(ORIGINAL, "nudged").means["stratification"][1] < 0
     assert shear(run(ORIGINAL, "nudged")) == pytest.approx(1.22, abs=0.05)
+
+
+def test_five_thousandths_of_a_kelvin_remove_it(tmp_path):
+    case = shutil.copytree(files("scm_cases") / "tc-v35", tmp_path / "warm")
+    sounding = pd.read_csv(case / "target.csv", comment="#")
+    sounding.loc[sounding.z < 30, "theta"] += 0.005
+    sounding.to_csv(case / "target.csv", index=False)
+    assert shear(scm.run(case, "mynn3", WHOLE_RUN)) == pytest.approx(1.21, abs=0.05)
 
 
 def test_the_excess_shear_needs_length_option_1():
