@@ -1,5 +1,7 @@
 """The `scm` command. Thin: parse, call, print. A command imports what it needs only when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import pkgutil
@@ -44,6 +46,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Exit with 0 when done, 1 if a run or a check failed, and 2 for bad input."""
     # A pool of BLAS threads takes time to start, and nothing here has large matrices.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage: collecting, then and at exit, is a fifth of a short command.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     log, handler = logging.getLogger("scm"), logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     try:

@@ -25,7 +25,7 @@ _SURFACE_SCALARS = ("friction_velocity", "wind_10m", "heat_flux", "moisture_flux
 
 
 class Result:
-    """One run of a scheme on a case. docs/python.md lists the attributes that are public."""
+    """One run of a scheme on a case. docs/running.md lists the attributes that are public."""
 
     def __init__(self, case: Case, scheme: NamedScheme, output: Output) -> None:
         self.case, self.scheme, self.output = case, scheme, output
