@@ -123,3 +123,12 @@ def test_a_sheared_stable_layer_above_the_working_height_breaks_into_steps():
     km, z = result.means["km"], result.output.z_face
     jumps = np.diff(km[(z > result.means["working_height"]) & (z < 1000)])
     assert np.max(-jumps[1:] * jumps[:-1]) > 10**2
+
+
+def test_the_height_jumps_when_the_surface_starts_to_heat():
+    cooled, neutral, heated = (
+        run("cbl-shear", {"surface.heat_flux": flux}, "edmf-tke").means["working_height"]
+        for flux in (-1e-12, 0.0, 1e-12)
+    )
+    assert cooled == pytest.approx(neutral, rel=1e-3)
+    assert heated / neutral == pytest.approx(0.97, abs=0.01)
