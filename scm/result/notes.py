@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ..case.case import Case
+from ..case.settings import Time
 from ..column.output import Output
 from ..column.thermodynamics import vapour_pressure
 from ..scheme.constants import saturation_vapour_pressure
@@ -18,7 +19,7 @@ def notes_on(case: Case, output: Output) -> list[str]:
 
 def case_notes(case: Case) -> list[str]:
     """The notes that hold for every scheme on a case."""
-    notes, time = [], case.settings.time
+    notes = []
     if case.voided_by:
         notes.append(
             f"No score: the override of {', '.join(case.voided_by)} changes the physical set-up, "
@@ -31,13 +32,18 @@ def case_notes(case: Case) -> list[str]:
             f"The column ends at {case.faces[-1]:g} m, below reference.top, so the score covers a shallower "
             "layer than the case's and cannot be compared with its other scores."
         )
+    return notes + rounding_notes(case.settings.time)
+
+
+def rounding_notes(time: Time) -> list[str]:
+    """A note if the duration or the window is no whole number of steps."""
     used = [time.step * steps for steps in (time.steps, *time.window)]
-    if not all(map(math.isclose, used, (time.duration, *time.average))):
-        notes.append(
-            f"Times were rounded to whole steps: the run lasts {used[0]:g} s, "
-            f"and the mean is from {used[1]:g} to {used[2]:g} s."
-        )
-    return notes
+    if all(map(math.isclose, used, (time.duration, *time.average))):
+        return []
+    return [
+        f"Times were rounded to whole steps: the run lasts {used[0]:g} s, "
+        f"and the mean is from {used[1]:g} to {used[2]:g} s."
+    ]
 
 
 def _saturation(case: Case, output: Output) -> list[str]:
