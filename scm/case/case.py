@@ -54,7 +54,9 @@ class Case:
             return self
         try:
             overrides = {
-                key: self._locate(value) if key in TABLE_KEYS and isinstance(value, str) else value
+                key: locate_table(value, self.folder)
+                if key in TABLE_KEYS and isinstance(value, str)
+                else value
                 for key, value in overrides.items()
             }
             changed = make_case(self.name, apply_overrides(self.content, overrides), self.folder, self.tables)
@@ -65,14 +67,15 @@ class Case:
             changed, original=self.original, overrides=self.overrides | overrides, voided_by=voided_by
         )
 
-    def _locate(self, name: str) -> str:
-        """A table that an override names may be in the case's folder or in the current one."""
-        here, there = Path(name), (self.folder or Path()) / name
-        if name == "none" or here.is_absolute() or not here.is_file():
-            return name
-        if there.is_file() and not there.samefile(here):
-            raise InputError(f"'{name}' could be {here.resolve()} or {there.resolve()}: give its full path.")
-        return name if there.is_file() else str(here.resolve())
+
+def locate_table(name: str, folder: Path | None) -> str:
+    """A table that an override names may be in the case's folder or in the current one."""
+    here, there = Path(name), (folder or Path()) / name
+    if name == "none" or here.is_absolute() or not here.is_file():
+        return name
+    if there.is_file() and not there.samefile(here):
+        raise InputError(f"'{name}' could be {here.resolve()} or {there.resolve()}: give its full path.")
+    return name if there.is_file() else str(here.resolve())
 
 
 def make_case(

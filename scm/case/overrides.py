@@ -74,7 +74,7 @@ def _unknown_key(key: str, known: list[str]) -> InputError:
     )
 
 
-def _make_room(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
+def _make_room(content: dict[str, Any], overrides: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
     """Remove what the overrides supersede."""
     grid = content["grid"]
     if "grid.faces" in overrides:
@@ -82,18 +82,23 @@ def _make_room(content: dict[str, Any], overrides: Mapping[str, Any]) -> None:
     elif "faces" in grid and any(key.startswith("grid.") for key in overrides):
         faces = grid.pop("faces")
         grid.update(top=faces[-1], cells=len(faces) - 1)
-    for name, kinds in KINDS.items():
-        if model := kinds.get(str(overrides.get(f"{name}.kind"))):
+    for name, models in kinds.items():
+        if model := models.get(str(overrides.get(f"{name}.kind"))):
             content[name] = {key: value for key, value in content[name].items() if key in model.model_fields}
     reference = content.get("reference", {})
     if overrides.get("reference.profiles", reference.get("profiles")) != reference.get("profiles"):
         content["reference"] = {key: reference[key] for key in ("top", "scored") if key in reference}
 
 
-def apply_overrides(content: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+def apply_overrides(
+    content: dict[str, Any],
+    overrides: Mapping[str, Any],
+    known: list[str] | None = None,
+    kinds: Mapping[str, Any] = KINDS,
+) -> dict[str, Any]:
     """The content of a valid case.toml with some keys changed. None, or "none", removes a key or a table."""
-    content, known = copy.deepcopy(content), all_keys()
-    _make_room(content, overrides)
+    content, known = copy.deepcopy(content), known or all_keys()
+    _make_room(content, overrides, kinds)
     for key, value in overrides.items():
         remove = value is None or value == "none"
         if key not in known and not (remove and key in _REMOVABLE_TABLES):

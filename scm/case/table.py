@@ -33,7 +33,7 @@ class Profile:
 Table = Mapping[str, Profile]
 
 
-def read_table(path: Path) -> dict[str, Profile]:
+def read_table(path: Path, axis: str = "z") -> dict[str, Profile]:
     """A CSV file with `#` comments, a column `z` and empty cells where a variable has no value."""
     try:
         text = path.read_text(encoding="utf-8-sig")
@@ -47,8 +47,8 @@ def read_table(path: Path) -> dict[str, Profile]:
     if len(lines) < 2:
         raise InputError(f"{path}: the file holds no rows of data.")
     names = [name.strip() for name in lines[0][1]]
-    if "z" not in names:
-        raise InputError(f"{path}: there is no column 'z'.")
+    if axis not in names:
+        raise InputError(f"{path}: there is no column '{axis}'.")
     data = np.full((len(lines) - 1, len(names)), np.nan)
     for row, (number, cells) in enumerate(lines[1:]):
         for index, (name, cell) in enumerate(zip(names, cells, strict=False)):
@@ -56,14 +56,14 @@ def read_table(path: Path) -> dict[str, Profile]:
                 data[row, index] = float(cell) if cell.strip() else math.nan
             except ValueError:
                 raise InputError(f"{path}, row {number}, column {name}: '{cell}' is not a number.") from None
-    z = data[:, names.index("z")]
+    z = data[:, names.index(axis)]
     if not np.all(np.diff(z) > 0):
-        raise InputError(f"{path}: the heights do not rise.")
+        raise InputError(f"{path}: the values of {axis} do not rise.")
     present = np.isfinite(data)
     return {
         name: Profile(z[present[:, index]], data[present[:, index], index])
         for index, name in enumerate(names)
-        if name != "z" and present[:, index].any()
+        if name != axis and present[:, index].any()
     }
 
 
