@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import logging
 import os
 import pkgutil
@@ -49,6 +50,8 @@ def main(arguments: list[str] | None = None) -> None:
     # Imports make many objects and no garbage: collecting, then and at exit, is a fifth of a short command.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a user's title may hold what the terminal cannot show
+        sys.stdout.reconfigure(errors="backslashreplace")
     log, handler = logging.getLogger("scm"), logging.StreamHandler(sys.stderr)
     log.addHandler(handler)
     try:
