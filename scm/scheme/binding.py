@@ -1,15 +1,20 @@
 """Bind a scheme's parameters and methods to a table, so that the compiled loop can call it."""
 
+import contextlib
 import ctypes
 import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+import numpy as np
+
+from ..errors import InputError, RunError
 from ..jit.build import Native, compile_function
 from ..jit.marks import jit_enabled, mark_of
 from ..jit.table import Layout, address_of, float_word, pack
 from .base import Scheme, is_hook
+from .blame import at_compiler_error, at_exception, at_line, find_cause, is_ours
 from .exchange import Column, Mixing, Surface
 
 log = logging.getLogger("scm")
@@ -33,7 +38,12 @@ def _compile_stage(scheme: type[Scheme], name: str) -> Native:
     )
     owner = owner if shared else scheme
     layouts = (table.layout() for table in (owner, Column, Surface, owner.Variables, Mixing))
-    return compile_function(method, *layouts, what=f"the scheme {owner.__name__}")
+    try:
+        return compile_function(method, *layouts, what=f"the scheme {owner.__name__}")
+    except Exception as error:  # not all that numba raises is of its own classes
+        if is_ours(method.__module__):
+            raise
+        raise InputError(at_compiler_error(error, method)) from None
 
 
 @cache
@@ -55,7 +65,7 @@ class BoundScheme:
     """A scheme and the fields of one column: the scheme as the time loop sees it.
 
     The compiled loop calls a plain Python method back. An exception cannot cross that loop, so it is kept in
-    `error`, and the viscosity is set to NaN to stop the run.
+    `error`, and the wind is set to NaN to stop the run.
     """
 
     def __init__(self, scheme: Scheme, column: Column, surface: Surface, own: Any, mixing: Mixing) -> None:
@@ -96,12 +106,52 @@ class BoundScheme:
 
     def call(self, name: str) -> None:
         """Call one stage from Python, compiled if it is marked so."""
-        if name in self._natives:
-            self._natives[name].call(self, *self._fields)
-        else:
-            getattr(self.scheme, name)(*self._fields)
-        if self.error:
-            raise self.error
+        try:
+            if name in self._natives:
+                self._natives[name].call(self, *self._fields)
+            else:
+                getattr(self.scheme, name)(*self._fields)
+            if self.error:
+                raise self.error
+        except Exception as error:
+            raise self.explain(error, 0.0, (name,)) from error
+
+    def explain(
+        self, error: BaseException, time: float, stages: tuple[str, ...] = ("prepare", "step")
+    ) -> BaseException:
+        """What to raise for an exception from one of these stages: a `RunError` with the user's line."""
+        if isinstance(error, KeyboardInterrupt):
+            return error
+        if self._natives and error is not self.error:
+            # Compiled code keeps no lines, but the same code as plain Python fails in the same place.
+            try:
+                self._run_as_python(stages)
+            except Exception as again:
+                error = again if isinstance(again, type(error)) else error
+        return RunError(f"the scheme failed at t = {time:g} s. {at_exception(error, type(self.scheme))}")
+
+    def blame_next_step(self) -> str:
+        """Take the scheme's part of a step that is known to be unsound, and name the user's line at fault."""
+        _, _, own, mixing = self._fields
+        results = (mixing.block("diagnostic"), own.block("advected", "state"))
+        results[0][:] = 0.0
+
+        def unsound() -> bool:
+            return min(mixing.km.min(), mixing.kh.min()) < 0.0 or not all(
+                np.isfinite(r).all() for r in results
+            )
+
+        with contextlib.suppress(Exception):  # Python refuses some arithmetic that compiled code lets pass
+            if cause := find_cause(
+                lambda: self._run_as_python(("prepare", "step")), unsound, type(self.scheme)
+            ):
+                return at_line(*cause, "the value was set here.")
+        return ""
+
+    def _run_as_python(self, stages: tuple[str, ...]) -> None:
+        with np.errstate(all="ignore"):
+            for stage in stages:
+                getattr(self.scheme, stage)(*self._fields)
 
 
 def _callback(method: Callable[..., None], arguments: tuple[Any, ...], errors: list[BaseException]) -> Any:
@@ -112,7 +162,7 @@ def _callback(method: Callable[..., None], arguments: tuple[Any, ...], errors: l
         except BaseException as error:
             errors.append(error)
         if errors:
-            arguments[-1].km = float("nan")
+            arguments[0].u = float("nan")
         return 0
 
     return _Callback(call)

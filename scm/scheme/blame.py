@@ -2,6 +2,7 @@
 
 import inspect
 import linecache
+import os
 import re
 import sys
 import traceback
@@ -13,6 +14,8 @@ from typing import Any
 
 _OUR_PACKAGES = ("scm", "scm_schemes")
 _INSTALLED = {"site-packages", "dist-packages"}
+_OUR_FOLDER = Path(__file__).resolve().parents[1]
+_COMPILER_CHATTER = ("Failed in ", "During: ", "File ", "TypingError: Failed in ")
 
 
 def is_ours(module: str | None) -> bool:
@@ -61,6 +64,11 @@ def in_words(error: BaseException) -> str:
     text = str(error).strip().partition("\n")[0].strip()
     if text.startswith(("unknown field", "unknown option")) or " but was given an array of shape " in text:
         return text.rstrip(".") + "."
+    if "frozen_instance" in str(error):
+        return "a scheme cannot change itself. Declare what it must remember in its class Variables."
+    if text.startswith("A non-annotated attribute"):
+        name = re.split("[` ]", text.partition("`")[2])[0]
+        return f"'{name}' needs a type, as in `{name}: float = ...`; a constant belongs outside the class."
     said = f"{type(error).__name__}: {text}".rstrip(":. ") + "."
     if re.search("broadcast|out of bounds|do not match", text):
         return f"{said} Centres have `column.cells` values, faces one more, and interior faces one fewer."
@@ -82,8 +90,34 @@ def at_exception(error: BaseException, owner: type | None = None) -> str:
     return at_line(frame.f_code.co_filename, line, fault)
 
 
-def at_cause(action: Callable[[], None], is_wrong: Callable[[], bool], owner: type, fault: str) -> str:
-    """Run plain Python, and put `fault` after the user's line that last made `is_wrong` true."""
+def at_compiler_error(error: Exception, method: Callable[..., None]) -> str:
+    """The innermost cause in numba's long message, after the user's line that it names."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+    lines = [line.strip() for line in text.splitlines()]
+    causes = [line for line in lines if line and not line.startswith(_COMPILER_CHATTER)]
+    ours = [line for line in causes if "unknown field" in line or "unknown option" in line]
+    cause = (ours or causes or [type(error).__name__])[0].removeprefix("TypingError: ").rstrip(":. ")
+    if call := re.search(r">>> (.*)", text) if cause.startswith("No implementation") else None:
+        cause = f"it has no {call[1]}"
+        for line in lines:  # a callee's own fault is quoted within
+            cause = (
+                line if line.startswith(("Untyped global", "Unknown attribute", "Cannot unify")) else cause
+            )
+    if "super" in cause or cause.startswith(f"unknown field of {method.__qualname__.split('.')[-2:][0]} "):
+        cause += ". Compiled code sees the parameters of `self` alone: make a helper a function"
+    fault = f"numba cannot compile this: {cause.rstrip('.')}. Without @scm.compiled it runs as plain Python."
+    for file, line in re.findall(r'File "(.+?)", line (\d+):', text):
+        if Path(file).name == Path(method.__code__.co_filename).name:
+            return at_line(method.__code__.co_filename, int(line), fault)
+        if not (_INSTALLED & set(Path(file).parts) or Path(file).resolve().is_relative_to(_OUR_FOLDER)):
+            return at_line(os.path.abspath(file), int(line), fault)
+    return at_definition(method, fault)
+
+
+def find_cause(
+    action: Callable[[], None], is_wrong: Callable[[], bool], owner: type
+) -> tuple[str, int] | None:
+    """Run plain Python, and find the file and line of the user's that last made `is_wrong` true."""
     running: list[tuple[str, int]] = []  # the present line of each of the user's frames
     culprit: tuple[str, int] | None = None
 
@@ -103,4 +137,4 @@ def at_cause(action: Callable[[], None], is_wrong: Callable[[], bool], owner: ty
         action()
     finally:
         sys.settrace(previous)
-    return at_line(*culprit, fault) if culprit else at_definition(owner, fault)
+    return culprit

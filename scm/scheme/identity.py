@@ -84,6 +84,15 @@ def digest(scheme: Scheme) -> str:
     return Fingerprint(_SchemePrint(type(scheme)).digest, scheme.model_dump()).digest
 
 
+def names_used(scheme: type[Scheme]) -> set[str]:
+    """Every attribute and global that a scheme's code names."""
+    names, codes = set[str](), [function.__code__ for function in _SchemePrint(scheme).functions]
+    for code in codes:
+        names.update(code.co_names)
+        codes += (inner for inner in code.co_consts if isinstance(inner, types.CodeType))
+    return names
+
+
 Packed = tuple[tuple[Source, ...], tuple[str, ...], bytes]
 
 

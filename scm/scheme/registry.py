@@ -3,18 +3,22 @@
 import contextlib
 import sys
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, unknown
+import pydantic
+
+from ..errors import InputError, explain, unknown
 from ..files import read_toml
 from .base import Scheme
-from .blame import at_exception
+from .blame import at_definition, at_exception, is_ours
 from .identity import Packed, digest, pack_class, unpack_class
+from .inspection import inspect_class
 from .source import read_source
+from .trial import try_out
 
 DEFAULT_SCHEME = "mynn3-revised"
 GROUP = "scm.schemes"
@@ -54,14 +58,36 @@ SchemeLike = str | PathLike[str] | Scheme | type[Scheme] | NamedScheme
 
 @cache
 def presets() -> dict[str, EntryPoint]:
-    """The installed presets by name. None is imported."""
-    return {point.name: point for point in sorted(entry_points(group=GROUP), key=lambda point: point.name)}
+    """The installed presets by name. None is imported.
+
+    Another package cannot replace a preset: where a name is taken, its own becomes "PACKAGE/NAME".
+    """
+    points: dict[str, EntryPoint] = {}
+    for point in sorted(entry_points(group=GROUP), key=lambda p: (not is_ours(p.value), p.value)):
+        package = point.dist.name if point.dist else point.value
+        points[f"{package}/{point.name}" if point.name in points else point.name] = point
+    return dict(sorted(points.items()))
 
 
-def load_scheme(scheme: SchemeLike) -> NamedScheme:
-    """A preset, a TOML file of parameters, "file.py:Name", or a scheme's class or instance."""
+def load_scheme(scheme: SchemeLike, *, judge_values: bool = True) -> NamedScheme:
+    """A preset, a TOML file of parameters, "file.py:Name", or a scheme's class or instance.
+
+    A user's scheme is inspected and tried out. Without `judge_values` the trial lets a negative diffusivity
+    and a write to the column pass, for the property checks to find.
+    """
     if isinstance(scheme, NamedScheme):
         return scheme
+    named = _find(scheme)
+    if not is_ours(type(named.scheme).__module__):
+        _try_once(named.scheme, judge_values=judge_values)
+    return named
+
+
+_inspect_once = lru_cache(inspect_class)
+_try_once = lru_cache(try_out)
+
+
+def _find(scheme: str | PathLike[str] | Scheme | type[Scheme]) -> NamedScheme:
     if not isinstance(scheme, str | PathLike):
         instance = _instance(scheme, repr(scheme))
         return NamedScheme(type(instance).__name__, instance)
@@ -107,21 +133,30 @@ def _load_python_file(reference: str, folder: Path) -> NamedScheme:
     return NamedScheme(name, _instance(vars(module)[name], f"{path}:{name}"))
 
 
-def _instance(found: object, place: str) -> Scheme:
-    if isinstance(found, type) and issubclass(found, Scheme):
-        found = found()
-    if not isinstance(found, Scheme):
+def _instance(found: Any, place: str) -> Scheme:
+    if not _is_scheme(found):
         raise InputError(
             f"{place} is not a scheme: it must be a subclass of scm.Scheme, or an instance of one."
         )
-    return found
+    kind: Any = type(found) if isinstance(found, Scheme) else found
+    if not is_ours(kind.__module__) or kind is Scheme:
+        _inspect_once(kind)
+    try:
+        return found if isinstance(found, Scheme) else kind()
+    except pydantic.ValidationError as error:
+        member = "".join(map(str, error.errors()[0]["loc"][:1]))
+        raise InputError(at_definition(kind, f"bad default: {explain(error, ())}", member)) from None
+    except Exception as error:
+        raise InputError(at_exception(error, kind)) from None
 
 
 def _load_preset(point: EntryPoint) -> Scheme:
     try:
-        found = point.load()
-    except Exception as error:
-        raise InputError(f"the scheme '{point.name}' ({point.value}) cannot be loaded: {error!r}.") from None
+        with contextlib.redirect_stdout(sys.stderr):
+            found = point.load()
+    except (Exception, SystemExit) as error:
+        cause = at_exception(error)
+        raise InputError(f"the scheme '{point.name}' ({point.value}) cannot be loaded: {cause}") from None
     return _instance(found, point.value)
 
 
@@ -142,7 +177,7 @@ def _load_parameter_file(path: Path) -> NamedScheme:
                 'it needs base = "PRESET" or "file.py:Name", and values in a table [parameters].'
             )
         description = str(content.get("description", f"{base} with the parameters of {path.name}"))
-        named = _load_python_file(base, path.parent) if _names_python_file(base) else load_scheme(base)
+        named = _load_python_file(base, path.parent) if _names_python_file(base) else _find(base)
         return NamedScheme(path.stem, named.scheme.with_values(values).preset(description))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

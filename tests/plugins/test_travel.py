@@ -18,7 +18,7 @@ class Mine(scm.Scheme):
     factor: float = 2.0
 
     def step(self, column, surface, own, mixing):
-        mixing.km = max(self.factor * helpers.viscosity(), LEAST)
+        mixing.km = mixing.kh = max(self.factor * helpers.viscosity(), LEAST)
 """
 RECEIVER = """
 import pickle, sys, types
