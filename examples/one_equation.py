@@ -35,10 +35,13 @@ class OneEquation(scm.Scheme):
         own.neutral_length = wall / (1.0 + wall / self.asymptotic_length)
 
     def start(self, column, surface, own, mixing):
-        own.tke = LEAST_TKE + (surface.friction_velocity / self.c) ** 2 * np.exp(-column.z / 300.0)
+        own.tke = (surface.friction_velocity / self.c) ** 2 * np.exp(-column.z / 300.0)
 
     @scm.compiled
     def step(self, column, surface, own, mixing):
+        mixing.tke_clipping = np.maximum(LEAST_TKE - own.tke, 0.0) / column.dt
+        own.tke = np.maximum(own.tke, LEAST_TKE)
+
         dz = column.dz_face[1:-1]
         shear_squared = (np.diff(column.u) ** 2 + np.diff(column.v) ** 2) / dz**2
         stratification = GRAVITY * np.diff(column.theta_v) / (dz * between(column.theta_v))  # N^2
@@ -66,5 +69,3 @@ class OneEquation(scm.Scheme):
         )
         mixing.tke_buoyancy = gain - loss_rate * own.tke
         mixing.tke_dissipation = -decay_rate * own.tke
-        mixing.tke_clipping = np.maximum(LEAST_TKE - own.tke, 0.0) / column.dt
-        own.tke = np.maximum(own.tke, LEAST_TKE)

@@ -19,6 +19,7 @@ from .exchange import Column, Mixing, Surface
 
 log = logging.getLogger("scm")
 
+_RUN_ONCE = ("setup", "start")
 # Numba's calling convention: a status, from the addresses of the result, an exception and five tables.
 _Callback = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 7)
 
@@ -56,8 +57,9 @@ def compile_scheme(scheme: type[Scheme]) -> tuple[Layout, dict[str, Native]]:
         name for name, kind, _ in layout.slots if kind == "stage" and not is_hook(getattr(scheme, name))
     ]
     natives = {name: _compile_stage(scheme, name) for name in stages if mark_of(getattr(scheme, name))}
-    if plain := ", ".join(f"{scheme.__name__}.{name}" for name in stages if name not in natives):
-        log.warning("%s runs as plain Python, which is slow. Put @scm.compiled above it for speed.", plain)
+    for name in (name for name in stages if name not in natives and name not in _RUN_ONCE):
+        slow = "%s.%s runs as plain Python, which is slow. Put @scm.compiled above it for speed."
+        log.warning(slow, scheme.__name__, name)
     return layout, natives
 
 
