@@ -1,0 +1,136 @@
+"""What `scm sweep`, `scm sensitivity` and `scm calibrate` share: their options, and printing a study."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from .terminal import note, number, print_table
+
+if TYPE_CHECKING:
+    from ..study.folder import StudyFolder
+    from ..study.runner import Estimate
+
+StudyFile = Annotated[
+    Path | None,
+    typer.Argument(metavar="[STUDY.toml]", help="The study as a file. Options are put over its keys."),
+]
+Cases = Annotated[
+    list[str] | None,
+    typer.Option("--case", metavar="CASE", help="A built-in case or a path. Repeat it for more."),
+]
+OneScheme = Annotated[
+    list[str] | None,
+    typer.Option("--scheme", metavar="NAME", help="A preset, a TOML file of parameters, or file.py:Name."),
+]
+Ranges = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary",
+        metavar="KEY[=RANGE]",
+        help="A key and its range, lo:hi or log:lo:hi; scheme.NAME alone takes the declared range. Repeat it "
+        "for more. Default: every parameter with a declared range.",
+    ),
+]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Seed of the samples. Default: 0.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Worker processes. Default: one a core.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers instead.")
+]
+StudyOut = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="The study's folder. The same command resumes a study there."),
+]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Print the count of runs and the expected time.")]
+
+
+def _parse_vary(texts: list[str]) -> dict[str, str | None]:
+    vary: dict[str, str | None] = {}
+    for text in texts:
+        key, equals, spec = (part.strip() for part in text.partition("="))
+        if not key or (equals and not spec):
+            raise InputError(f"--vary '{text}': write KEY=SPEC, such as scheme.alpha1=0.1:0.3:5.")
+        if key in vary:
+            raise InputError(f"--vary gives {key} twice.")
+        vary[key] = spec or None
+    return vary
+
+
+def carry_out(
+    model: Any,
+    define: Callable[[Any], Any],
+    run: Callable[[Any, Path], "StudyFolder"],
+    *,
+    file: Path | None,
+    vary: list[str] | None,
+    assignments: list[str] | None,
+    dry_run: bool,
+    **options: Any,
+) -> "StudyFolder":
+    """Run a study and print what it found; or after a dry run, exit. An option that is None was not given."""
+    from ..case.overrides import parse_assignments
+    from ..study.request import make_request
+    from ..study.runner import estimate
+
+    options |= {"vary": _parse_vary(vary or []), "set": parse_assignments(assignments or [])}
+    request = make_request(model, options, file)
+    if dry_run:
+        _print_estimate(estimate(request, *define(request)))
+        raise typer.Exit
+    if not request.out:
+        define(request)  # a fault in the study itself matters more
+        raise InputError("give the study a folder with --out DIR, or try it with --dry-run.")
+    study = run(request, request.out)
+    _print_study(study)
+    return study
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def _print_estimate(estimate: "Estimate") -> None:
+    from ..study.progress import duration
+
+    definition, bound = estimate.definition, ""
+    cases, runs = _counted(len(definition.cases), "case"), _counted(definition.total, "run")
+    if definition.kind == "calibration":
+        bound = "at most "
+        print(f"At most {runs} on {cases}; a search ends early once it has settled.")
+    else:
+        schemes, points = _counted(len(definition.schemes), "scheme"), _counted(definition.points, "point")
+        print(f"{runs}: {cases} x {schemes} x {points}.")
+    for axis in definition.axes:
+        print(f"  {axis.key} = {axis}")
+    if estimate.done:
+        print(f"Done already: {estimate.done:,}.")
+    print(
+        f"Expected time: {bound}{duration(estimate.seconds)} on {_counted(estimate.workers, 'worker')}, "
+        f"at {number(1000 * estimate.seconds_per_run, 2)} ms a run."
+    )
+
+
+def _shown(column: object, value: Any, inputs: set[str]) -> str:
+    """A parameter's value in full, so that it can be typed again, and a result to three digits."""
+    if value is None or isinstance(value, float):
+        if column in inputs and value is not None:
+            return f"{value:.6g}"
+        return number(value)
+    return str(value)
+
+
+def _print_study(study: "StudyFolder") -> None:
+    for index, (name, title, frame) in enumerate(study.tables):
+        inputs = set(frame.columns if name == "parameters" else study.definition.keys)
+        rows = [[_shown(*item, inputs) for item in row.items()] for row in frame.to_dict("records")]
+        left = [place for place, kind in enumerate(frame.dtypes) if kind.kind not in "if"]
+        print(f"\n{title}\n" if index else f"{title}\n")
+        print_table(list(frame.columns), rows, left=left)
+    for text in study.notes:
+        note(f"note: {text}")
+    files = sorted(
+        path.name for path in study.path.iterdir() if path.suffix in (".csv", ".png", ".nc", ".toml")
+    )
+    note(f"In {study.path}: {', '.join(files)}")

@@ -1,0 +1,227 @@
+"""Calibration: fit a scheme's parameters to some cases, and then again with each case left out.
+
+The searches are repeated from the start when a calibration resumes. They ask for the same runs in the same
+order, and find those that are done in the database.
+"""
+
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import tomli_w
+
+from ..case.overrides import SCHEME_PREFIX, split_overrides
+from ..errors import InputError, RunError
+from ..files import read_toml
+from ..jit.fields import Array
+from ..result.notes import case_notes
+from ..scheme.registry import DEFAULT_SCHEME, PARAMETER_FILE_FORMAT, presets
+from .axes import cell
+from .definition import Definition
+from .job import Job, Task
+from .plan import define, make_plan
+from .request import CalibrationRequest
+from .runner import Runner, running
+from .search import Optimum, Point, exploration_size, explore, first_population, minimise
+
+if TYPE_CHECKING:
+    from .folder import StudyFolder
+
+PARAMETER_FILE = "calibrated.toml"
+_MIN_POPULATION, _POPULATION_PER_KEY = 12, 6
+# Costs that are worse than any score. The search still sees which of two refused points is nearer to passing.
+_REFUSED, _FAILED = 1.0e3, 1.0e6
+
+
+class _Scores:
+    """Scores by point and case. A run is made once, and numbered in the order in which it is first wanted."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self._points: dict[Point, int] = {}
+        self._known: dict[tuple[Point, int], float] = {}
+
+    def of(self, points: Sequence[Point], cases: Sequence[int]) -> Array:
+        """A row for each point and a column for each case, with NaN where a run failed."""
+        wanted = dict.fromkeys((point, case) for point in points for case in cases)
+        tasks = [
+            Task(len(self._known) + index, case, 0, self._points.setdefault(point, len(self._points)), point)
+            for index, (point, case) in enumerate(pair for pair in wanted if pair not in self._known)
+        ]
+        if tasks:
+            stored = self._stored(tasks)
+            if missing := [task for task in tasks if task.run not in stored]:
+                self._runner.run(missing, len(missing))
+                stored = self._stored(tasks)
+            self._known |= {(task.values, task.case): stored[task.run] for task in tasks}
+        scores = [[self._known[point, case] for case in cases] for point in points]
+        return np.array(scores).reshape(len(points), len(cases))
+
+    def _stored(self, tasks: Sequence[Task]) -> dict[int, float]:
+        store, first, stored = self._runner.store, tasks[0].run, {}
+        for page in store.pages(["score", "case", *store.definition.keys], first, first + len(tasks)):
+            for run, score, *place in page:
+                task = tasks[run - first]
+                if place != [store.definition.cases[task.case].name, *map(cell, task.values)]:
+                    raise InputError(
+                        f"{store.folder} holds a calibration whose search took another path, as it may with "
+                        "another release of SciPy or NumPy. Choose another --out."
+                    )
+                stored[run] = np.nan if score is None else score
+        return stored
+
+
+class _Calibration:
+    def __init__(self, request: CalibrationRequest, runner: Runner) -> None:
+        self.request, self.runner, self.definition = request, runner, runner.store.definition
+        self.scores = _Scores(runner)
+        self.cases = list(range(len(self.definition.cases)))
+        self.fitted, self.protected = self.cases[: len(request.cases)], self.cases[len(request.cases) :]
+        self.base = tuple(self.definition.default(key, 0, 0) for key in self.definition.keys)
+        self.base_scores = self.scores.of([self.base], self.cases)[0]
+        self.costs: dict[Point, float] = {}  # on all the fitted cases
+        for case in self.protected:
+            if np.isnan(self.base_scores[case]):
+                ((cause,),) = runner.store.query("SELECT status FROM runs WHERE run = ?", case)
+                name = self.definition.cases[case].name
+                raise RunError(f"{name} cannot be protected, as the scheme fails on it as it stands: {cause}")
+
+    def cost(self, cases: list[int], points: Sequence[Point]) -> Array:
+        """The mean score, unless a run fails or a protected case is made worse than is allowed."""
+        scores = self.scores.of(points, cases + self.protected)
+        limits = self.base_scores[self.protected] + self.request.allowance
+        excess = np.maximum(scores[:, len(cases) :] - limits, 0.0).sum(axis=1)
+        costs = np.where(excess > 0.0, _REFUSED * (1.0 + excess), scores[:, : len(cases)].mean(axis=1))
+        costs = np.where(np.isnan(scores).any(axis=1), _FAILED, costs)
+        if cases == self.fitted:
+            self.costs.update(zip(points, costs.tolist(), strict=True))
+        return costs
+
+    def search(self, cases: list[int], stage: str) -> Optimum:
+        """It sees no score of any other fitted case, not even through where it starts."""
+        self.runner.progress.stage, request = stage, self.request
+        return minimise(
+            self.definition.axes,
+            partial(self.cost, cases),
+            self.base,
+            size=self.definition.options["population"],
+            generations=request.generations,
+            tolerance=request.tolerance,
+            seed=request.seed,
+        )
+
+    def scores_at(self, point: Point, cases: list[int]) -> list[float | None]:
+        return [None if np.isnan(score) else score for score in self.scores.of([point], cases)[0].tolist()]
+
+    def fit(self) -> dict[str, Any]:
+        """What the folder keeps as `fit`."""
+        axes, request = self.definition.axes, self.request
+        optimum = self.search(self.fitted, "fitting")
+        self._refuse_no_fit(self.costs[optimum.point])
+        self.runner.progress.stage = "finding the ranges"
+        explore(axes, partial(self.cost, self.fitted), list(self.costs), request.tolerance, request.seed)
+        best = min([optimum.point, *self.costs], key=self.costs.__getitem__)
+        good = [point for point, cost in self.costs.items() if cost <= self.costs[best] + request.tolerance]
+        folds = []
+        for case in self.fitted if len(self.fitted) > 1 else []:
+            others = [other for other in self.fitted if other != case]
+            fold = self.search(others, f"without {self.definition.cases[case].name}")
+            passed = self.cost(others, [fold.point])[0] < _REFUSED
+            score = self.scores_at(fold.point, [case])[0] if passed else None
+            folds.append({"values": fold.point, "converged": fold.converged, "score": score})
+        return {
+            "values": best,
+            "converged": optimum.converged,
+            "base_scores": self.scores_at(self.base, self.cases),
+            "scores": self.scores_at(best, self.cases),
+            "ranges": [(min(values), max(values)) for values in zip(*good, strict=True)],
+            "left_out": folds,
+            "tried": [(*point, cost) for point, cost in self.costs.items() if cost < _REFUSED],
+        }
+
+    def _refuse_no_fit(self, cost: float) -> None:
+        if cost >= _FAILED:
+            ((cause,),) = self.runner.store.query(
+                "SELECT status FROM runs WHERE status != 'ok' ORDER BY run DESC LIMIT 1"
+            )
+            raise RunError(f"a run failed at every point that was tried. The last: {cause}")
+        if cost >= _REFUSED:
+            raise RunError(
+                f"no values that were tried keep the protected cases within {self.request.allowance:g} of "
+                "their scores. Widen the ranges to hold the scheme's own values, or raise --allowance."
+            )
+
+
+def define_calibration(request: CalibrationRequest) -> tuple[Definition, Job]:
+    plan = make_plan(request, more_cases=request.protect, all_by_default=True)
+    for axis in plan.axes:
+        if not axis.key.startswith(SCHEME_PREFIX):
+            raise InputError(
+                f"--vary {axis.key}: only a scheme's parameters, scheme.NAME, can be calibrated."
+            )
+        if axis.size:
+            raise InputError(
+                f"--vary {axis.key}={axis}: a calibration needs a range, lo:hi. To fix a value, use --set."
+            )
+    size = request.population or max(_MIN_POPULATION, _POPULATION_PER_KEY * len(plan.axes))
+    fitted, cases, searched = len(request.cases), len(plan.cases), size * (request.generations + 1)
+    points, folds = 1 + searched + exploration_size(len(plan.axes)), fitted if fitted > 1 else 0
+    total = points * cases + folds * (searched * (cases - 1) + 1)
+    first = first_population(plan.axes, _MIN_POPULATION, request.seed).tolist()
+    protect = [case.name for case in plan.cases[fitted:]]
+    defined = define(plan, points + folds * searched, total, first, population=size, protect=protect)
+    for case in map(plan.case_as_set, range(cases)):
+        if not case.reference:
+            raise InputError(f"{case.name} cannot be calibrated on. {case_notes(case)[0]}")
+    return defined
+
+
+def _base_of(scheme: str, folder: Path) -> tuple[str, dict[str, Any]]:
+    """A scheme as a parameter file in `folder` names it, and the values that it has beyond that base's."""
+    home, values = Path(), {}
+    if scheme not in presets() and scheme.lower().endswith(".toml"):
+        content = read_toml(Path(scheme))
+        home, scheme, values = Path(scheme).parent, content["base"], content.get("parameters", {})
+    if scheme in presets():
+        return scheme, values
+    file, _, name = scheme.rpartition(":")
+    path = os.path.relpath((home / Path(file).expanduser()).resolve(), folder.resolve())
+    return f"{Path(path).as_posix()}:{name}", values
+
+
+def _parameter_file(definition: Definition, base: str, values: dict[str, Any], fit: dict[str, Any]) -> str:
+    values = (
+        values | split_overrides(definition.fixed | dict(zip(definition.keys, fit["values"], strict=True)))[1]
+    )
+    fitted = [case.name for case in definition.cases if case.name not in definition.options["protect"]]
+    content = {
+        "format": PARAMETER_FILE_FORMAT,
+        "base": base,
+        "description": f"{definition.schemes[0].name} calibrated on {', '.join(fitted)}",
+        "parameters": values,
+    }
+    ranges = (
+        f"  {key}: {low:g} to {high:g}"
+        for key, (low, high) in zip(definition.keys, fit["ranges"], strict=True)
+    )
+    comments = [
+        f"Made by: {definition.command}",
+        f"Values that fit within {definition.options['tolerance']:g} of the best mean score:",
+        *ranges,
+    ]
+    printable = ("".join(filter(str.isprintable, line)) for line in comments)
+    return "".join(f"# {line}\n" for line in printable) + tomli_w.dumps(content)
+
+
+def run_calibration(request: CalibrationRequest, folder: Path) -> "StudyFolder":
+    definition, job = define_calibration(request)
+    base, values = _base_of((request.schemes or [DEFAULT_SCHEME])[0], folder)
+    with running(request, definition, job, folder) as runner:
+        if not runner.store.get("fit"):
+            runner.store.put("fit", _Calibration(request, runner).fit())
+        return runner.finish(
+            {PARAMETER_FILE: _parameter_file(definition, base, values, runner.store.get("fit"))}
+        )

@@ -1,0 +1,134 @@
+"""Workers of a Dask scheduler. They need pbl-scm installed, and no file of the study."""
+
+import logging
+import math
+import pickle
+import platform
+import queue
+import secrets
+import sqlite3
+import time
+from concurrent.futures import CancelledError
+from contextlib import ExitStack, suppress
+from functools import lru_cache
+from typing import Any
+
+from ..errors import InputError, RunError
+from ..jit.build import cache_folder
+from .job import Finished, Job
+from .lock import Busy, locked
+from .workers import Batch
+
+log = logging.getLogger("scm")
+_CONNECT_SECONDS = 5.0
+_RECOUNT_SECONDS = 2.0  # workers come and go as a batch system grants them
+_COMPILE_SECONDS = 900.0  # the longest that a worker waits for another to compile
+_RESUME = "The runs so far are kept, and the same command resumes."
+
+
+def _hold(packed: bytes) -> bytes:
+    """As a task's result the job is sent to each worker once, and made again if its holders die."""
+    return packed
+
+
+@lru_cache(maxsize=4)
+def _unpack(packed: bytes) -> Job:
+    """The first worker on a machine compiles, while the others wait and then load its code."""
+    with ExitStack() as stack:
+        if folder := cache_folder():
+            with suppress(Busy, sqlite3.Error):  # without the lock, time is lost and nothing else
+                stack.enter_context(locked(folder / "compile.lock", _COMPILE_SECONDS))
+        job, digests = pickle.loads(packed)
+        if job.digests() != digests:
+            raise RunError(
+                f"the worker on {platform.node()} has another release of pbl-scm, of a scheme or of Python "
+                f"({platform.python_version()}) than this machine."
+            )
+        job.compile()
+    return job
+
+
+def _run(packed: bytes, batch: bytes) -> Finished:
+    return _unpack(packed).run(pickle.loads(batch))
+
+
+class DaskPool:
+    """The scheduler gives the batches of a worker that dies to the others."""
+
+    batch_seconds = 1.0
+
+    def __init__(self, job: Job, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: pip install 'pbl-scm[cluster]'.") from None
+        self._address, self._killed = address, distributed.KilledWorker
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            cause = "nothing answered" if isinstance(error, OSError) else str(error).partition("\n")[0]
+            raise InputError(
+                f"cannot reach a Dask scheduler at {address}: {cause}. Its address, such as "
+                "tcp://10.0.0.5:8786, is printed when it starts."
+            ) from None
+        self._name = f"scm-{secrets.token_hex(6)}"
+        self._job = self._client.submit(_hold, pickle.dumps((job, job.digests())), key=f"{self._name}-job")
+        self._out: dict[str, tuple[Any, Batch]] = {}
+        self._back: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._sent, self._threads, self._counted = 0, -1, -math.inf
+
+    def size(self) -> int:
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            try:
+                threads = sum(self._client.nthreads(callback_timeout=4 * _CONNECT_SECONDS).values())
+            except (OSError, RuntimeError, AttributeError, CancelledError):
+                raise self._lost() from None
+            if threads == 0 and self._threads != 0:
+                log.warning("The scheduler at %s has no workers. Waiting for some.", self._address)
+            self._threads, self._counted = threads, time.monotonic()
+        return max(self._threads, 1)
+
+    def capacity(self) -> int:
+        return 2 * self.size()  # so that a worker's next batch is there when it ends one
+
+    def submit(self, batch: Batch) -> None:
+        self._sent += 1
+        if self._client.status != "running":
+            raise self._lost()
+        # As bytes, since Dask would search a list for tasks and for other tasks' names.
+        future = self._client.submit(_run, self._job, pickle.dumps(batch), key=(self._name, self._sent))
+        self._out[future.key] = (future, batch)
+        future.add_done_callback(lambda done: self._back.put(done.key))
+
+    def collect(self, timeout: float) -> list[tuple[Batch, Finished | None]]:
+        keys = []
+        with suppress(queue.Empty):
+            keys.append(self._back.get(timeout=timeout))
+            while True:
+                keys.append(self._back.get_nowait())
+        if self._client.status != "running":
+            raise self._lost()
+        return [back for key in keys for back in self._fetch(*self._out.pop(key))]
+
+    def _fetch(self, future: Any, batch: Batch) -> list[tuple[Batch, Finished | None]]:
+        try:
+            return [(batch, future.result(timeout=_CONNECT_SECONDS))]
+        except TimeoutError:  # its worker died holding the result, and the scheduler has it run again
+            self.submit(batch)
+            return []
+        except (self._killed, MemoryError):
+            return [(batch, None)]
+        except CancelledError:
+            raise self._lost() from None
+        except Exception as error:
+            cause = str(error) if isinstance(error, RunError) else f"a worker failed with {error!r}."
+            raise RunError(f"{cause} Workers need the same environment. {_RESUME}") from None
+        finally:
+            future.release()
+
+    def _lost(self) -> RunError:
+        return RunError(f"lost the Dask scheduler at {self._address}. {_RESUME}")
+
+    def close(self) -> None:
+        with suppress(OSError, CancelledError):
+            self._client.close(timeout=_CONNECT_SECONDS)
