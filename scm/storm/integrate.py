@@ -1,0 +1,222 @@
+"""Assemble a row of columns, integrate it, and name what the loop recorded."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..column.build import build_model, describe_failure
+from ..column.loop import is_sound
+from ..column.model import Model
+from ..column.output import Description, describe_outputs, name_records
+from ..errors import InputError, RunError
+from ..jit.fields import Array, Fields
+from ..jit.marks import jit_enabled
+from ..scheme.base import Scheme, is_hook
+from ..scheme.binding import compile_scheme
+from .budget import budgets, excess_momentum
+from .domain import RADIAL, VERTICAL, WIND_ROWS, Domain
+from .storm import Storm
+from .threads import run_until, unreported
+
+_CELLS_PER_TASK = 400  # enough work that claiming it costs nothing, and little to wait for at a phase's end
+_TASKS_PER_THREAD = 2  # with fewer, another thread only adds waiting
+_FIXED = ("pressure", "exner", "density", "density_face", "qc", "radiative_heating")
+_BYTES_PER_FIELD = 250  # of the Python objects that describe one
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """What a section gives, by name. The first axis of every field is the column."""
+
+    z: Array
+    z_face: Array
+    means: dict[str, Array]  # over the window
+    described: dict[str, Description]
+    u_edge: Array  # the mean radial wind on the edges
+    fixed: dict[str, Array]  # the profiles that all columns share, and that never change
+    budgets: dict[str, dict[str, float]]
+
+    def heights(self, name: str) -> Array:
+        return self.z_face if self.described[name].at == "face" else self.z
+
+
+def _record_size(model: Model) -> int:
+    return sum(block.size for _, block in model.recorded())
+
+
+def _check_memory(model: Model, columns: int) -> None:
+    """Refuse a section that the machine cannot hold, before the system kills it."""
+    if not hasattr(os, "sysconf"):
+        return
+    parts: list[Fields] = [model.forcing, *(fields for fields, _ in model.recorded())]
+    own = sum(part.block("advected", "work").nbytes + _BYTES_PER_FIELD * len(part.members) for part in parts)
+    values = _record_size(model) + (3 * (WIND_ROWS + len(model.advected)) + 12) * model.column.cells
+    needed, present = columns * (own + 8 * values), os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    if needed > present:
+        raise InputError(
+            f"{columns} columns of {model.column.cells} levels need about {needed / 1e9:.1f} GB with this "
+            f"scheme, and the machine has {present / 1e9:.1f} GB. Raise radial.spacing, or lower grid.cells."
+        )
+
+
+def ghosted_momentum(storm: Storm) -> Array:
+    """M at the columns and one beyond each end: mirrored at the axis, and linear in r^2 outside."""
+    momentum = storm.wind.angular_momentum(storm.radius)
+    beyond = momentum[-1] + (momentum[-1] - momentum[-2]) * storm.edges[-1] / storm.edges[-2]
+    return np.concatenate([momentum[:1], momentum, [beyond]])
+
+
+def build_domain(storm: Storm, scheme: Scheme) -> Domain:
+    """A section at time zero, in gradient balance."""
+    settings, radius, spacing = storm.settings, storm.radius, storm.edges[1]
+    models: list[Model] = []
+    for wind in storm.wind.at(radius):
+        models.append(build_model(storm.case_under(float(wind)), scheme))
+        models[-1].forcing.sponge_survival[-1] = 0.0
+        if len(models) == 1:
+            _check_memory(models[0], radius.size)
+    columns, cells, rows = len(models), models[0].column.cells, WIND_ROWS + len(models[0].advected)
+    momentum, per_task = ghosted_momentum(storm), max(_CELLS_PER_TASK // cells, 1)
+    counters = np.zeros((2, 16))  # a cache line apart
+    domain = Domain(
+        0,
+        models=models,
+        radius=radius,
+        edge_radius=storm.edges,
+        momentum_gradient=(momentum[2:] - momentum[:-2]) / (2.0 * spacing),
+        before=np.zeros((columns, rows, cells)),
+        radial_flow=np.zeros((columns + 1, cells)),
+        vertical_flow=np.zeros((columns, cells + 1)),
+        pace=np.zeros(columns),
+        change=np.zeros((columns, 2, cells)),
+        records=np.zeros((columns, _record_size(models[0]))),
+        radial_flow_sum=np.zeros((columns + 1, cells)),
+        vertical_flow_sum=np.zeros((columns, cells + 1)),
+        advection_sum=np.zeros((columns, rows, 2, cells)),
+        momentum_loss=np.zeros((columns, 3)),
+        unclaimed=counters[0],
+        unfinished=counters[1],
+    )
+    return domain.assign(
+        spacing=spacing,
+        diffusivity=settings.radial.diffusivity,
+        radial_advection=settings.turbulence.radial_advection,
+        vertical_advection=settings.turbulence.vertical_advection,
+        window_start=settings.time.window[0],
+        window_end=settings.time.window[1],
+        columns_per_task=per_task,
+        tasks=-(-columns // per_task),
+    )
+
+
+def _steps_in_python(scheme: Scheme) -> bool:
+    """Whether a step calls plain Python, where threads would only queue for the interpreter."""
+    layout, natives = compile_scheme(type(scheme))
+    stages = {name for name, kind, _ in layout.slots if kind == "stage"} - {"setup", "prepare", "start"}
+    return not jit_enabled() or any(not is_hook(getattr(scheme, name)) for name in stages - natives.keys())
+
+
+def advance(domain: Domain, steps: int, threads: int = 1, report: Callable[[int], None] = unreported) -> None:
+    """Go on to the end of step number `steps`. Stops with a `RunError` at the first that is not sound."""
+    if steps > domain.steps_done:
+        run_until(domain, steps, threads, report)
+    if domain.failed:
+        raise _failure(domain)
+
+
+def _failure(domain: Domain) -> BaseException:
+    for radius, model in zip(domain.radius, domain.models, strict=True):
+        if model.scheme.error and not isinstance(model.scheme.error, RunError):
+            return model.scheme.error
+        if not is_sound(model):
+            return RunError(f"at r = {radius / 1e3:g} km, {model.scheme.error or describe_failure(model)}")
+    i = int(np.argmax(domain.pace))
+    column = domain.models[i].column
+    k = int(np.argmax(np.abs(domain.vertical_flow[i])))
+    return RunError(
+        f"at r = {domain.radius[i] / 1e3:g} km, the dynamics need steps under {1.0 / domain.pace[i]:.2g} s "
+        f"at t = {domain.steps_done * column.dt:g} s, with w = "
+        f"{domain.vertical_flow[i, k] / column.density_face[k]:.3g} m/s at z = {column.z_face[k]:g} m; "
+        "the run stopped there. Try a shorter time.step, or another radial.diffusivity."
+    )
+
+
+def integrate(storm: Storm, scheme: Scheme, threads: int, report: Callable[[int], None]) -> Output:
+    """Run a scheme across a storm. Memory does not depend on the number of steps."""
+    domain, time = build_domain(storm, scheme), storm.settings.time
+    threads = 1 if _steps_in_python(scheme) else max(min(threads, domain.tasks // _TASKS_PER_THREAD), 1)
+    first, last = time.window
+    window = (last - first) * time.step
+
+    advance(domain, first, threads, report)
+    before, stored = _evolving(domain), -excess_momentum(domain)
+    advance(domain, last, threads, report)
+    after, stored = _evolving(domain), stored + excess_momentum(domain)
+    advance(domain, time.steps, threads, report)
+
+    model, column = domain.models[0], domain.models[0].column
+    records, described = domain.records, describe_outputs(model)
+    records /= last - first
+    means = name_records(model, records, described)
+    for name in ("theta_forcing", "qv_forcing"):
+        del means[name], described[name]
+    for name in before:
+        means[f"{name}_tendency"] = (after[name] - before[name]) / window
+        units = described["tke_shear" if name == "tke" else "u_forcing"].units
+        described[f"{name}_tendency"] = Description(units, f"change of {name} over the window", "centre")
+    flow = domain.vertical_flow_sum / window
+    means["w"], means["w_face"] = (
+        0.5 * (flow[:, :-1] + flow[:, 1:]) / column.density,
+        flow / column.density_face,
+    )
+    described["w"] = Description("m s-1", "vertical wind", "centre")
+    described["w_face"] = Description("m s-1", "vertical wind through the face", "face")
+    if "tke" in before:
+        _add_tke_advection(domain, window, means, described)
+    u_edge = domain.radial_flow_sum / window
+    u_edge[1:] /= domain.edge_radius[1:, None]
+    closure = budgets(domain, ghosted_momentum(storm), means, stored, window)
+    fixed = {name: getattr(column, name) for name in _FIXED}
+    for name in fixed:
+        variable = column.variables[name]
+        described[name] = Description(variable.units, variable.meaning, variable.at)
+    means |= {
+        name: np.tile(getattr(column, name), (len(records), 1)) for name in ("theta", "qv")
+    }  # unrounded
+    output = Output(column.z, column.z_face, means, described, u_edge, fixed, closure)
+    _check_finite(storm, output)
+    return output
+
+
+def _evolving(domain: Domain) -> dict[str, Array]:
+    profiles = {name: np.array([getattr(model.column, name) for model in domain.models]) for name in "uv"}
+    return profiles | (
+        {"tke": np.array([model.tke for model in domain.models])} if domain.models[0].tke.size else {}
+    )
+
+
+def _add_tke_advection(
+    domain: Domain, window: float, means: dict[str, Array], described: dict[str, Description]
+) -> None:
+    model = domain.models[0]
+    rows = [
+        WIND_ROWS + row for row, values in enumerate(model.advected) if np.shares_memory(values, model.tke)
+    ]
+    for word, direction in (("radial", RADIAL), ("vertical", VERTICAL)):
+        name = f"tke_{word}_advection"
+        means[name] = domain.advection_sum[:, rows, direction].sum(axis=1) / window
+        described[name] = described["tke_advection"]._replace(meaning=f"TKE tendency from {word} advection")
+    means["tke_advection"] = means["tke_radial_advection"] + means["tke_vertical_advection"]
+
+
+def _check_finite(storm: Storm, output: Output) -> None:
+    """A diagnostic that feeds nothing back is found after the run."""
+    start, end = storm.settings.time.average
+    for name, values in output.means.items():
+        for i, *level in np.argwhere(~np.isfinite(values)):
+            raise RunError(
+                f"at r = {storm.radius[i] / 1e3:g} km, {name} is not finite at some time from {start:g} to "
+                f"{end:g} s, z = {output.heights(name)[level[0]] if level else 0.0:g} m."
+            )

@@ -1,0 +1,47 @@
+"""What one must know to read a section rightly."""
+
+import itertools
+import math
+import re
+
+from ..result.notes import rounding_notes
+from ..scheme.base import Scheme
+from .integrate import Output
+from .storm import Storm
+
+MIN_CORE_COLUMNS = 3  # inside the radius of maximum wind; fewer cannot hold both an eye and an eyewall
+_MAX_ZONES = 3  # named in one note
+
+
+def storm_notes(storm: Storm) -> list[str]:
+    """The notes that hold for every scheme."""
+    notes, spacing = [], storm.edges[1]
+    if not math.isclose(spacing, storm.settings.radial.spacing):
+        notes.append(f"The spacing was rounded to {spacing:g} m, so that whole columns fill the extent.")
+    if storm.wind.rmw < MIN_CORE_COLUMNS * spacing:
+        notes.append(
+            f"Fewer than {MIN_CORE_COLUMNS} columns lie inside the radius of maximum wind, so the eyewall is "
+            "not resolved. Lower radial.spacing."
+        )
+    if storm.tables.get("thermodynamics.sounding", {}).keys() & {"u", "v"}:
+        notes.append("The sounding's winds were not used: a section starts from its gradient wind.")
+    return notes + rounding_notes(storm.settings.time)
+
+
+def scheme_notes(storm: Storm, scheme: Scheme, output: Output) -> list[str]:
+    """The scheme's notes on the columns. Those that differ only in their numbers are given once."""
+    found: dict[str, dict[int, str]] = {}
+    for i in range(storm.settings.radial.columns):
+        for text in scheme.notes({name: values[i] for name, values in output.means.items()} | output.fixed):
+            found.setdefault(re.sub(r"\d[\d.]*", "", text), {})[i] = text
+    kilometres, notes = storm.radius / 1e3, []
+    for texts in found.values():
+        runs = [[i for _, i in run] for _, run in itertools.groupby(enumerate(texts), lambda p: p[1] - p[0])]
+        zones = [" to ".join(f"{kilometres[i]:g}" for i in sorted({run[0], run[-1]})) for run in runs]
+        first, last = runs[0][0], runs[-1][-1]
+        place = f"At r = {', '.join(zones)} km"
+        if len(zones) > _MAX_ZONES:
+            place = f"In {len(texts)} columns from r = {kilometres[first]:g} to {kilometres[last]:g} km"
+        figures = f" (the figures are for {kilometres[first]:g} km)" if len(set(texts.values())) > 1 else ""
+        notes.append(f"{place}{figures}: {texts[first]}")
+    return notes
