@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,8 @@ from ..errors import InputError, RunError
 from ..result.result import Result
 from ..result.run import execute, load_schemes
 from ..scheme.registry import NamedScheme, load_scheme, presets
+from .content import Cell
+from .families import group
 
 _FITTED_SUFFIX = "-tuned"
 
@@ -30,9 +32,19 @@ class Failure:
 
     cause: str
 
+    @property
+    def cell(self) -> Cell:
+        return Cell("failed", style="failed", hint=self.cause, link="failures")
+
 
 def is_hurricane(case: Case) -> bool:
     return isinstance(case.settings.forcing, Vortex)
+
+
+def built_in_name(case: Case) -> str | None:
+    """The case's name if it is the built-in one. A user's folder of the same name does not count."""
+    folder = built_in_cases().get(case.name)
+    return case.name if folder and case.folder and folder.samefile(case.folder) else None
 
 
 class Bench:
@@ -49,13 +61,32 @@ class Bench:
                 self.schemes[name] = load_scheme(name)
             except InputError as error:
                 self.broken[name] = self.fail(str(error))
+        self.families = group(self.schemes)
+        self.styles = {name: style for family in self.families for name, style in family.styles.items()}
         self._all_cases = not cases
+        self._unscored: dict[str, Case] = {}  # built-in cases that only the findings use
         self._runs: dict[tuple[str, str, str], Result | Failure] = {}
 
     @property
     def names(self) -> list[str]:
-        """The schemes' names, which label the rows of tables."""
-        return [*self.schemes, *self.broken]
+        """The schemes' names, family by family."""
+        return [*self.styles, *self.broken]
+
+    @property
+    def scored_cases(self) -> list[Case]:
+        return [case for case in self.cases if case.reference]
+
+    @property
+    def used_cases(self) -> list[Case]:
+        """The report's cases, and those that its findings have used so far."""
+        return [*self.cases, *self._unscored.values()]
+
+    def label(self, name: str) -> Cell:
+        """A scheme's name at the start of a row, with its colour."""
+        if name in self.broken:
+            return Cell(name)
+        style, description = "fitted" * self.is_fitted(name), self.schemes[name].scheme.description
+        return Cell(name, style=style, hint=description, colour=self.styles[name]["color"])
 
     def fail(self, cause: str) -> Failure:
         """Record something that failed, for the top of the page and the exit status."""
@@ -77,9 +108,9 @@ class Bench:
                 self._runs[key] = self.fail(f"{error}{_describe(overrides)}")
         return self._runs[key]
 
-    def results(self, case: Case, names: Sequence[str] | None = None) -> list[Result]:
+    def results(self, case: Case, names: Iterable[str] | None = None) -> list[Result]:
         """The runs on a case that finished: of some schemes, or of all."""
-        runs = (self.attempt(case, name) for name in names or self.schemes)
+        runs = (self.attempt(case, name) for name in names or self.styles)
         return [run for run in runs if isinstance(run, Result)]
 
     def is_preset(self, name: str) -> bool:
@@ -102,10 +133,11 @@ class Bench:
 
     def built_in(self, *names: str) -> list[Case]:
         """Those of some built-in cases that the user did not leave out. Raises `LeftOut` if none is left."""
-        folders = [folder.resolve() for name, folder in built_in_cases().items() if name in names]
-        found = [case for case in self.cases if case.folder and case.folder.resolve() in folders]
+        found = [case for case in self.cases if built_in_name(case) in names]
         if not found and self._all_cases:
-            found = [load_case(folder) for folder in folders]
+            for name in (set(names) & built_in_cases().keys()) - self._unscored.keys():
+                self._unscored[name] = load_case(name)
+            found = [self._unscored[name] for name in names if name in self._unscored]
         if not found:
             raise LeftOut(f"needs --case {' or '.join(names)}")
         return found

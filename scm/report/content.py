@@ -1,5 +1,6 @@
 """What a page is made of: tables and figures. Their text is plain; the templates escape it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Rows = Sequence[Sequence[Any]]
+_UNITS = {"m s-1": "m/s", "m2 s-1": "m²/s", "degree": "°", "1": ""}
 
 
 def rounded(value: float | None, digits: int = 3) -> str:
@@ -19,6 +21,23 @@ def rounded(value: float | None, digits: int = 3) -> str:
     if not 1.0e-4 <= abs(value) < 1.0e6:
         return f"{value + 0.0:.{digits}g}"
     return np.format_float_positional(value, digits, unique=False, fractional=False).rstrip(".")
+
+
+def written(value: Any) -> str:
+    """A setting or a parameter as one would type it after --set, with all its digits."""
+    if isinstance(value, tuple | list):
+        return ", ".join(map(written, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def slug(title: str) -> str:
+    """A title as part of a file's name."""
+    return "-".join(re.findall(r"\w+", title.lower()))
+
+
+def with_units(meaning: str, units: str) -> str:
+    units = _UNITS.get(units, units)
+    return f"{meaning} ({units})" if units else meaning
 
 
 @dataclass(frozen=True)
@@ -42,6 +61,11 @@ class Cell:
         if content is None or content != content:
             return cls(rounded(None), style="number absent")
         return cls(str(content) if isinstance(content, int) else rounded(content), content, "number")
+
+    @classmethod
+    def formatted(cls, value: float | None, form: str = ".3f") -> "Cell":
+        """A number in a fixed form: by default that of a score."""
+        return cls.of(None) if value is None else cls(format(value, form), value, "number")
 
 
 @dataclass(frozen=True)

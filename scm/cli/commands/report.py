@@ -1,0 +1,135 @@
+"""`scm report`."""
+
+import math
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...errors import InputError
+from ..options import Out, Schemes
+from ..terminal import note, print_table
+
+if TYPE_CHECKING:
+    from ...report.content import Sheet
+
+# Above the differences that rounding makes between machines, and half the smallest reference noise.
+DEFAULT_TOLERANCE = 0.01
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(report)
+
+
+def report(
+    study: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SWEEP_DIR]", help="The folder of a sweep, sensitivity study or calibration."
+        ),
+    ] = None,
+    case: Annotated[
+        list[str] | None,
+        typer.Option("--case", metavar="CASE", help="A built-in case or your own. May be repeated."),
+    ] = None,
+    scheme: Schemes = None,
+    out: Out = None,
+    full: Annotated[
+        bool,
+        typer.Option("--full", help="Add the slow parts: scm check, and the findings that need a radius."),
+    ] = False,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="An earlier report's scores.json. Exit 1 if a score got worse."),
+    ] = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="X", help=f"How much worse a score may get. [default: {DEFAULT_TOLERANCE}]"),
+    ] = None,
+) -> None:
+    """Write an HTML report of schemes against LES, or of a study.
+
+    By default it runs every preset on every case that has a reference. With --baseline and no --out, it
+    only compares the scores.
+    """
+    from ...files import check_writable
+
+    options = {"--case": case, "--scheme": scheme, "--full": full, "--baseline": baseline}
+    if study and (given := [name for name, value in options.items() if value]):
+        raise InputError(f"{given[0]} does not apply to the report of a study, which runs nothing.")
+    if tolerance is not None and not baseline:
+        raise InputError("--tolerance needs a --baseline to compare with.")
+    if tolerance is not None and not 0.0 <= tolerance < math.inf:
+        raise InputError(f"--tolerance {tolerance:g}: it must be a finite number, 0 or more.")
+    if out:
+        check_writable(out)
+    elif full or not baseline:
+        raise InputError("give --out DIR, the folder for the report.")
+    if study and out:
+        from ...report.studies import write_study
+
+        write_study(study, out)
+        note(f"Wrote {out / 'index.html'}")
+    elif not _validate(case or [], scheme or [], out, full, baseline, tolerance):
+        raise typer.Exit(1)
+
+
+def _validate(
+    cases: Sequence[str],
+    schemes: Sequence[str],
+    out: Path | None,
+    full: bool,
+    baseline: Path | None,
+    tolerance: float | None,
+) -> bool:
+    """Score, compare and write. Returns whether everything ran and no score got worse."""
+    from ...report.baseline import SCORES_FILE, compare, read_baseline, scores_of
+    from ...report.bench import Bench
+    from ...report.scores import score_tables
+
+    bench = Bench(cases, schemes, full=full)
+    earlier = read_baseline(baseline, bench) if baseline else None
+    note(f"Running the schemes ({len(bench.names)}) on the cases ({len(bench.cases)})")
+    scores = scores_of(bench)
+    for table in score_tables(bench):
+        _print_sheet(table.sheet(bench))
+        print(*table.statements, sep="\n", end="\n\n")
+    if fitted := [name for name in bench.names if bench.is_fitted(name)]:
+        print(f"Fitted to the built-in hurricane cases: {', '.join(fitted)}.\n")
+    allowed = DEFAULT_TOLERANCE if tolerance is None else tolerance
+    comparison = compare(earlier, scores, allowed) if earlier else None
+    if comparison:
+        if comparison.changes:
+            _print_sheet(comparison.sheet())
+        print(*comparison.summary, sep="\n")
+    passed = not comparison or comparison.passed
+    if out:
+        from ...report.validation import write_validation
+
+        scores_file = SCORES_FILE
+        if baseline and not passed and (out / SCORES_FILE).resolve() == baseline.resolve():
+            scores_file = "scores-new.json"  # or else a second try would pass
+            note(f"note: {baseline} is kept as the baseline; the new scores are in {out / scores_file}")
+        words = [f"--case={name}" for name in cases] + [f"--scheme={name}" for name in schemes]
+        words += ["--full"] * full + [f"--baseline={baseline}"] * bool(baseline)
+        words += [f"--tolerance={tolerance}"] * (tolerance is not None) + [f"--out={out}"]
+        command = shlex.join(["scm", "report", *(part for word in words for part in word.split("=", 1))])
+        verdicts = write_validation(bench, out, command, scores, scores_file, comparison, note)
+        print("The papers' findings:", ", ".join(f"{name}: {count}" for name, count in verdicts.items()))
+        note(f"Wrote {out / 'index.html'}")
+    for cause in bench.failures:
+        note(f"failed: {cause}")
+    return passed and not bench.failures
+
+
+def _print_sheet(sheet: "Sheet") -> None:
+    from ...report.content import Cell
+
+    header, *rows = (
+        [Cell.of(cell).text for cell in row] for row in (sheet.header, *sheet.rows, *sheet.pinned)
+    )
+    print(sheet.caption)
+    print_table(header, rows)
+    print()

@@ -1,0 +1,139 @@
+"""What the report shows of one case."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+from ..analysis.diagnostics import DIAGNOSTICS, diagnose_reference
+from ..analysis.score import reference_noise
+from ..case.case import Case
+from ..case.settings import all_keys, value_of
+from ..figures.budget import draw_budgets
+from ..figures.profiles import draw_profiles, split_fluxes
+from ..result.result import Result
+from .bench import Bench, Failure, built_in_name
+from .content import Cell, Plate, Sheet, slug, with_units, written
+from .families import Family
+from .hodograph import draw_hodographs
+from .publisher import Publisher, Shown
+
+_CM1 = "It was run for this project with Cloud Model 1 (G. Bryan, NSF NCAR)."
+# What is known of the built-in references, by the start of the case's name.
+_LIMITS = {
+    "tc-": (
+        f"{_CM1} It is not one of the LES of Chen et al. 2021: the framework is theirs, but the parameters "
+        "and the sounding are ours, and the horizontal spacing is 50 m against their 10 m.",
+        "The domain is 3.2 km wide, too narrow for the larger rolls. Nothing condenses in it.",
+        "Below 150 m the logarithmic wind depends much on the LES's near-wall subgrid model.",
+        "Turbulence takes up to an hour to start in the LES. The inertial wiggles that this leaves above "
+        "the boundary layer are out of any scheme's reach.",
+        "In tc-v18 and tc-v25 the coarse twin barely resolves the layer, so the noise is likely too large.",
+    ),
+    "cbl-": (
+        f"{_CM1} It is dry, and 4.8 km wide.",
+        "Above the inversion, gravity waves carry as much as a tenth of the surface stress. "
+        "No scheme has them.",
+    ),
+    "gabls1": (
+        "The profiles are the mean and spread of eight groups' LES in the intercomparison of Beare et al. "
+        "2006, taken from github.com/Exawind/wind-energy. The spread is that between models.",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class CasePage:
+    case: Case
+    anchor: str
+    setup: Shown
+    limits: list[str]
+    profiles: list[Shown]
+    scalars: Shown
+    budgets: list[Shown]
+    notes: dict[str, list[str]]  # the schemes that each is about
+    failures: list[str]
+
+
+def case_page(bench: Bench, case: Case, anchor: str, publisher: Publisher) -> CasePage:
+    groups = [(family, runs) for family in bench.families if (runs := bench.results(case, family.styles))]
+    profiles = [publisher.add(_profiles(case, family, results)) for family, results in groups]
+    if groups:
+        caption = "Hodographs. The circles mark heights."
+        profiles.append(
+            publisher.add(Plate(f"{case.name}-hodograph", caption, draw_hodographs(case, groups)))
+        )
+    budgets = []
+    for family, results in groups:
+        if with_tke := [result for result in results if "tke_shear" in result.means]:
+            caption = (
+                f"{family.title}: the terms of the TKE equation as they were integrated. Near the surface, "
+                "shear and dissipation run off the scale."
+            )
+            plate = Plate(f"{case.name}-budget-{slug(family.title)}", caption, draw_budgets(case, with_tke))
+            budgets.append(publisher.add(plate))
+    notes = defaultdict(list)
+    for result in bench.results(case):
+        for note in result.notes:
+            notes[note].append(result.scheme.name)
+    runs_made = (bench.attempt(case, name) for name in bench.names)
+    failures = [run.cause for run in runs_made if isinstance(run, Failure)]
+    setup, scalars = publisher.add(_setup(case)), publisher.add(_scalars(bench, case))
+    return CasePage(case, anchor, setup, _limits(case), profiles, scalars, budgets, notes, failures)
+
+
+def _profiles(case: Case, family: Family, results: list[Result]) -> Plate:
+    caption = f"{family.title}: mean profiles. " + (
+        "The parts of a flux add up to the whole; those of the stress are taken along it."
+        if split_fluxes(case, results)
+        else "The fluxes here run down the gradient alone, so there is no split to draw."
+    )
+    figure = draw_profiles(case, results, family.styles)
+    return Plate(f"{case.name}-profiles-{slug(family.title)}", caption, figure)
+
+
+def _setup(case: Case) -> Sheet:
+    faces = case.faces
+    values: dict[str, Any] = {
+        "grid": f"{len(faces) - 1} cells up to {faces[-1]:g} m; the lowest is {faces[1]:.3g} m deep"
+    }
+    values |= {key: value_of(case.settings, key) for key in all_keys() if not key.startswith("grid.")}
+    rows = [[key, written(value)] for key, value in values.items() if value not in (None, "")]
+    return Sheet(f"{case.name}-setup", "The set-up, in SI units", ["key", "value"], rows)
+
+
+def _limits(case: Case) -> list[str]:
+    if (reference := case.reference) is None:
+        return ["The case has no reference, so its runs have no score."]
+    scored = " and ".join(name.replace("_", " ") for name in reference.scored)
+    noise, basis = reference_noise(case), "a coarser twin of the LES" if reference.coarse else "its spread"
+    name = built_in_name(case) or ""
+    return [
+        f"Source: {reference.source or 'not stated in the case'}.",
+        f"The score covers {scored} up to {reference.top:g} m. "
+        + (
+            "The case gives neither a coarse twin nor a spread, so the reference's noise is unknown."
+            if noise is None
+            else f"The reference's noise, from {basis}, is {noise:.3f}."
+        ),
+        *(limit for start, limits in _LIMITS.items() if name.startswith(start) for limit in limits),
+    ]
+
+
+def _scalars(bench: Bench, case: Case) -> Sheet:
+    les, results = diagnose_reference(case), bench.results(case)
+    sources = [result.diagnostics for result in results] + ([les.values] if les else [])
+    shown = [name for name in DIAGNOSTICS if any(values[name] is not None for values in sources)]
+    errors = list(case.reference.scored) if case.reference else []
+    header = [with_units(DIAGNOSTICS[name][1], DIAGNOSTICS[name][0]) for name in shown]
+    header += [f"{name.replace('_', ' ')} error" for name in errors]
+    rows: list[list[Cell | float | None]] = []
+    for name in bench.names:
+        run = bench.attempt(case, name)
+        if isinstance(run, Failure):
+            rows.append([bench.label(name), *[run.cell] * len(header)])
+        else:
+            values = [run.diagnostics[key] for key in shown] + [run.errors[key] for key in errors]
+            rows.append([bench.label(name), *values])
+    pinned = [["LES", *(les.values[name] for name in shown), *[None] * len(errors)]] if les else []
+    caption = "Scalars" + " against the LES's" * bool(les)
+    return Sheet(f"{case.name}-scalars", caption, ["scheme", *header], rows, pinned, sortable=True)

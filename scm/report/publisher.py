@@ -1,0 +1,139 @@
+"""Write a report's figures, tables and page into a folder."""
+
+import csv
+import multiprocessing
+import os
+import pickle
+import signal
+from collections.abc import Iterable
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Self
+
+import jinja2
+from matplotlib.figure import Figure
+
+from ..errors import RunError
+from ..figures.style import save_figure
+from ..files import csv_text, folder_names
+from .content import Cell, Plate, Sheet
+from .figure_data import data_of
+
+PAGE = "index.html"
+# A worker takes about as long to start as a figure takes to save, so a small report does without.
+_FIGURES_BEFORE_WORKERS = 6
+# The parent runs the columns and draws; it cannot feed more than this.
+_MAX_WORKERS = 4
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure that has been handed over for saving, as the page needs it."""
+
+    name: str
+    caption: str
+    width: int
+    height: int
+
+
+Shown = Picture | Sheet
+
+
+class Publisher:
+    """Use in a `with` block. Saving figures is most of a report's cost, so other processes share it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._names: list[str] = []
+        self._figures = 0
+        self._pool: ProcessPoolExecutor | None = None
+        self._saving: list[Future[None]] = []
+
+    def __enter__(self) -> Self:
+        for name in ("figures", "tables"):
+            (self.folder / name).mkdir()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        try:
+            for saving in () if error else self._saving:
+                saving.result()
+        except BrokenProcessPool as broken:
+            error = broken
+        finally:
+            if self._pool:
+                self._pool.shutdown(cancel_futures=True)
+        if isinstance(error, BrokenProcessPool):
+            raise RunError("a process that saved figures was killed, so the report was not written.")
+
+    def add(self, item: Plate | Sheet) -> Shown:
+        """Save a figure or a table, under a name that is safe and its own."""
+        name = folder_names([*self._names, item.name])[-1]
+        self._names.append(name)
+        if isinstance(item, Sheet):
+            write_csv(self.folder / "tables" / f"{name}.csv", [item.header, *item.pinned, *item.rows])
+            return replace(item, name=name)
+        stem = self.folder / "figures" / name
+        write_csv(Path(f"{stem}.csv"), item.data or data_of(item.figure))
+        self._save(item.figure, stem)
+        width, height = item.figure.get_size_inches() * item.figure.dpi
+        return Picture(name, item.caption, int(width), int(height))
+
+    def write_page(self, template: str, **content: Any) -> None:
+        environment = jinja2.Environment(
+            loader=jinja2.PackageLoader(__package__),
+            autoescape=True,
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters["cell"] = Cell.of
+        environment.tests["picture"] = lambda item: isinstance(item, Picture)
+        page = environment.get_template(template).render(version=version("pbl-scm"), **content)
+        (self.folder / PAGE).write_text(page, encoding="utf-8", errors="replace")
+
+    def _save(self, figure: Figure, stem: Path) -> None:
+        self._figures += 1
+        if self._figures <= _FIGURES_BEFORE_WORKERS or _cores() == 1:
+            _save_both(figure, stem)
+            return
+        if self._pool is None:
+            # Not forked: the threads of a section's compiled loop do not survive that.
+            self._pool = ProcessPoolExecutor(
+                min(_cores(), _MAX_WORKERS),
+                multiprocessing.get_context("spawn"),
+                initializer=signal.signal,
+                initargs=(signal.SIGINT, signal.SIG_IGN),
+            )
+        # Pickled here and not in the pool's thread, since matplotlib is not safe across threads.
+        self._saving.append(self._pool.submit(_save_pickled, pickle.dumps(figure), stem))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _save_both(figure: Figure, stem: Path) -> None:
+    for suffix in ("png", "pdf"):
+        save_figure(figure, Path(f"{stem}.{suffix}"))
+
+
+def _save_pickled(figure: bytes, stem: Path) -> None:
+    _save_both(pickle.loads(figure), stem)
+
+
+def _csv_value(content: Any) -> Any:
+    if isinstance(content, Cell):
+        content = content.text if content.value is None and "absent" not in content.style else content.value
+    if isinstance(content, str):
+        return csv_text(content)
+    return None if content != content else content
+
+
+def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
+    """Numbers with all their digits, nothing for a gap, and text that no spreadsheet evaluates."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
+        csv.writer(file).writerows(map(_csv_value, row) for row in rows)

@@ -1,0 +1,101 @@
+"""Assemble the report of schemes against LES."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import RunError
+from ..files import folder_names, staged
+from . import provenance
+from .baseline import Comparison, Scores
+from .bench import Bench, LeftOut
+from .case_pages import case_page
+from .content import Cell, Sheet, slug
+from .findings import topics
+from .findings.finding import Topic, Verdict, judge
+from .publisher import Publisher, Shown
+from .scores import SHADES, score_tables
+from .trust import REFINEMENTS, VISIBLE_CHANGE, refinement
+
+_FINDINGS_HEADER = ("Claim", "Source", "Test", "Paper", "Ours", "Verdict")
+
+
+@dataclass(frozen=True)
+class TopicPage:
+    topic: Topic
+    findings: Shown
+    verdicts: list[Verdict]
+    exhibits: list[Shown]
+
+
+def topic_page(bench: Bench, topic: Topic, publisher: Publisher) -> TopicPage:
+    rows, verdicts = [], []
+    for finding in topic.findings:
+        ours, verdict = judge(finding, bench, slow=topic.slow)
+        badge = Cell(verdict.value, style=f"verdict {verdict.name.lower().replace('_', '-')}")
+        rows.append([finding.claim, finding.source, finding.quantity, finding.paper, ours, badge])
+        verdicts.append(verdict)
+    exhibits = []
+    for exhibit in topic.exhibits if bench.full or not topic.slow else ():
+        try:
+            with suppress(LeftOut):  # the rows of the table say what is missing
+                exhibits.append(publisher.add(exhibit(bench)))
+        except RunError as error:
+            bench.fail(str(error))
+    name = f"findings-{slug(topic.title)}"
+    return TopicPage(topic, publisher.add(Sheet(name, "", _FINDINGS_HEADER, rows)), verdicts, exhibits)
+
+
+def write_validation(
+    bench: Bench,
+    folder: Path,
+    command: str,
+    scores: Scores,
+    scores_file: str,
+    comparison: Comparison | None,
+    progress: Callable[[str], None],
+) -> dict[Verdict, int]:
+    """Write the whole report or, if it cannot be finished, nothing. Returns the count of each verdict."""
+    names = [case.name for case in bench.cases]
+    anchors = {name: f"case-{safe}" for name, safe in zip(names, folder_names(names), strict=True)}
+    with staged(folder) as stage, Publisher(stage) as publisher:
+        scores.write(stage / scores_file)
+        tables = [(table, publisher.add(table.sheet(bench))) for table in score_tables(bench)]
+        cases = []
+        for case in bench.cases:
+            progress(f"Drawing {case.name}")
+            cases.append(case_page(bench, case, anchors[case.name], publisher))
+        progress("Testing the papers' findings")
+        papers = [topic_page(bench, topic, publisher) for topic in topics()]
+        progress("Halving the step and doubling the grid")
+        refined = [refinement(bench, title) for title in REFINEMENTS if bench.scored_cases]
+        given = [verdict for paper in papers for verdict in paper.verdicts]
+        verdicts = {verdict: given.count(verdict) for verdict in Verdict if verdict in given}
+        values = {name: named.scheme.model_dump() for name, named in bench.schemes.items()}
+        parameters = (
+            provenance.parameters(family.title, {name: values[name] for name in family.styles})
+            for family in bench.families
+        )
+        publisher.write_page(
+            "validation.html",
+            bench=bench,
+            command=command,
+            scores_file=scores_file,
+            tables=tables,
+            shades=SHADES,
+            fitted=[name for name in bench.names if bench.is_fitted(name)],
+            comparison=comparison,
+            changes=publisher.add(comparison.sheet()) if comparison and comparison.changes else None,
+            cases=cases,
+            papers=papers,
+            verdicts=verdicts,
+            refined=[(publisher.add(sheet), summary) for sheet, summary in refined],
+            visible_change=VISIBLE_CHANGE,
+            checks=None,
+            versions=publisher.add(provenance.versions(provenance.installed())),
+            hashes=publisher.add(provenance.case_hashes(bench.used_cases)),
+            schemes=publisher.add(provenance.scheme_hashes(bench.schemes.values())),
+            parameters=[publisher.add(sheet) for sheet in parameters],
+        )
+    return verdicts
