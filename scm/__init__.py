@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from .scheme.diffusion import diffuse
     from .scheme.exchange import Column, Mixing, Surface
     from .scheme.variables import Variables, diagnostic, prepared, state, work
+    from .storm.run import section
+    from .study.sweep import sweep
 
 _HOMES = {
     "errors": ("InputError", "RunError"),
@@ -44,7 +46,9 @@ __all__ = [
     "parameter",
     "prepared",
     "run",
+    "section",
     "state",
+    "sweep",
     "work",
 ]
 
