@@ -9,7 +9,7 @@ GRAVITY, VON_KARMAN = 9.81, 0.4
 
 def layer_depth(column, critical):
     """The height at which the bulk Richardson number first passes its critical value."""
-    buoyancy = GRAVITY * (column.theta_v / column.theta_v[0] - 1.0)
+    buoyancy = GRAVITY * (column.theta_v / np.interp(20.0, column.z, column.theta_v) - 1.0)  # against 20 m
     richardson = buoyancy * column.z / (column.u**2 + column.v**2 + 1.0)  # gusts of 1 m/s
     for k in range(1, column.cells):
         if richardson[k] > critical:

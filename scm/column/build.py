@@ -1,5 +1,6 @@
 """Assemble a `Model` from a case and a scheme, and step it from Python."""
 
+import contextlib
 from collections.abc import Callable
 from functools import cache
 
@@ -10,10 +11,13 @@ from ..errors import RunError
 from ..jit.build import entry_point
 from ..scheme.base import Scheme
 from ..scheme.binding import BoundScheme
+from ..scheme.blame import is_ours
 from ..scheme.exchange import Mixing, Surface
-from .loop import Record, take_steps
+from .forcing import apply_large_scale
+from .loop import Record, begin_step, take_steps
 from .model import Applied, Model
 from .prescribe import initial_column, prescribe
+from .thermodynamics import update_theta_v
 
 # The loop returns to Python about every second, so that Ctrl-C is heard.
 _CELL_STEPS_PER_CALL = 4_000_000
@@ -75,10 +79,39 @@ def build_model(case: Case, scheme: Scheme) -> Model:
 
 def advance(model: Model, steps: int, record: Record | None = None) -> None:
     """Take some steps. Stops with a `RunError` at the first that is not sound."""
-    at_once = max(_CELL_STEPS_PER_CALL // model.column.cells, 1)
+    loop, at_once = compiled_loop(), max(_CELL_STEPS_PER_CALL // model.column.cells, 1)
     for done in range(0, steps, at_once):
-        if not compiled_loop()(model, record or no_record(), min(at_once, steps - done)):
-            raise model.scheme.error or RunError(describe_failure(model))
+        try:
+            sound = loop(model, record or no_record(), min(at_once, steps - done))
+        except Exception as error:
+            raise model.scheme.explain(error, (model.steps_done + 1) * model.column.dt) from error
+        if raised := model.scheme.error:
+            raise model.scheme.explain(raised, model.steps_done * model.column.dt)
+        if not sound:
+            raise UnsoundError(describe_failure(model), model.steps_done)
+
+
+class UnsoundError(RunError):
+    """The state is not finite, or a diffusivity is negative, after some number of steps."""
+
+    def __init__(self, message: str, steps: int = 0) -> None:
+        super().__init__(message)
+        self.steps = steps
+
+
+def blame_scheme(case: Case, scheme: Scheme, error: UnsoundError) -> RunError:
+    """Add the line of a user's scheme that set the bad value, by running again up to that step."""
+    if is_ours(type(scheme).__module__):
+        return error
+    model = build_model(case, scheme)
+    with contextlib.suppress(RunError):
+        advance(model, error.steps - 1)
+        with np.errstate(all="ignore"):
+            begin_step(model)
+            apply_large_scale(model)
+            update_theta_v(model.column)
+        return RunError(f"{error} {model.scheme.blame_next_step()}".rstrip())
+    return error
 
 
 def describe_failure(model: Model) -> str:

@@ -8,6 +8,7 @@ from ..analysis.score import check_reference
 from ..case.case import Case
 from ..case.load import CaseLike, load_case
 from ..case.overrides import split_overrides
+from ..column.build import UnsoundError, blame_scheme
 from ..column.output import integrate
 from ..errors import InputError, RunError
 from ..scheme.registry import DEFAULT_SCHEME, NamedScheme, SchemeLike, load_scheme
@@ -58,4 +59,5 @@ def execute(case: Case, scheme: NamedScheme, *, history: bool = True) -> Result:
     try:
         return Result(case, scheme, integrate(case, scheme.scheme, history=history))
     except RunError as error:
-        raise RunError(f"{scheme.name} on {case.name}: {error}") from None
+        cause = blame_scheme(case, scheme.scheme, error) if isinstance(error, UnsoundError) else error
+        raise RunError(f"{scheme.name} on {case.name}: {cause}") from None

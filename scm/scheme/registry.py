@@ -1,6 +1,7 @@
 """Find a scheme by its name: a preset of an installed package, a TOML file of parameters, or file.py:Name."""
 
 import contextlib
+import json
 import sys
 from collections.abc import Mapping
 from functools import cache, lru_cache
@@ -17,7 +18,7 @@ from .base import Scheme
 from .blame import at_definition, at_exception, is_ours
 from .identity import Packed, digest, pack_class, unpack_class
 from .inspection import inspect_class
-from .source import read_source
+from .source import read_source, source_of
 from .trial import try_out
 
 DEFAULT_SCHEME = "mynn3-revised"
@@ -41,6 +42,11 @@ class NamedScheme(NamedTuple):
     def digest(self) -> str:
         """A hash of the scheme's code and parameter values."""
         return digest(self.scheme)
+
+    def source_files(self) -> dict[str, str]:
+        """The text of a plug-in file and of the neighbours that it imports, by path. Empty for any other."""
+        sources = (source_of(base.__module__) for base in type(self.scheme).__mro__)
+        return {path: text for source in sources if source for path, text in source.files.values()}
 
     def __reduce__(self) -> tuple[Any, ...]:
         scheme = self.scheme
@@ -96,6 +102,8 @@ def _find(scheme: str | PathLike[str] | Scheme | type[Scheme]) -> NamedScheme:
         return NamedScheme(name, _load_preset(presets()[name]))
     if name.lower().endswith(".toml"):
         return _load_parameter_file(Path(name))
+    if name.lower().endswith(".nc"):
+        return _load_from_result(Path(name))
     if _names_python_file(name):
         return _load_python_file(name, Path())
     raise InputError(unknown("scheme", name, presets()))
@@ -103,6 +111,11 @@ def _find(scheme: str | PathLike[str] | Scheme | type[Scheme]) -> NamedScheme:
 
 def _names_python_file(name: str) -> bool:
     return name.lower().endswith(".py") or name.rpartition(":")[0].lower().endswith(".py")
+
+
+def names_file(name: str) -> bool:
+    """Whether a scheme's name starts with a path."""
+    return name not in presets() and (_names_python_file(name) or name.lower().endswith((".toml", ".nc")))
 
 
 def _is_scheme(found: object) -> bool:
@@ -179,5 +192,35 @@ def _load_parameter_file(path: Path) -> NamedScheme:
         description = str(content.get("description", f"{base} with the parameters of {path.name}"))
         named = _load_python_file(base, path.parent) if _names_python_file(base) else _find(base)
         return NamedScheme(path.stem, named.scheme.with_values(values).preset(description))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _load_from_result(path: Path) -> NamedScheme:
+    """The scheme of an earlier run, if an installed preset has its class. No code comes from the file."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path.absolute()) as file:
+            name, kind, values = (
+                str(file.getncattr(key)) for key in ("scheme", "scheme_class", "parameters")
+            )
+        parameters = dict(json.loads(values))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read as netCDF: {error.strerror}.") from None
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(f"{path}: not a result of pbl-scm: it does not record a scheme.") from None
+    for preset in sorted(presets(), key=lambda preset: preset != name):
+        with contextlib.suppress(InputError):  # a broken preset of another package
+            scheme = _load_preset(presets()[preset])
+            if f"{type(scheme).__module__}:{type(scheme).__qualname__}" == kind:
+                break
+    else:
+        raise InputError(
+            f"{path}: its scheme is not installed. Pass --scheme file.py:{kind.rpartition(':')[2]} with the"
+            f" file that defines it. Its parameters were {values}."
+        )
+    try:
+        return NamedScheme(name, scheme).with_values(parameters)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,88 @@
+"""Nothing is made or lost: in the column as a whole, and in each cell."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..column.build import has_tke
+from ..column.output import TKE_BUDGET
+from ..jit.fields import Array
+from ..scheme.base import Scheme
+from .property import Finding
+from .scenario import Scenario
+from .soundness import FLUXES
+from .trajectory import Trajectory, simulate
+
+_CONSERVED = {"u": "momentum along x", "v": "momentum along y", "theta": "heat", "qv": "water"}
+_ROUNDING = 1.0e-9  # of the largest term; the solves lose some digits where K dt / dz^2 is large
+
+
+def _terms(run: Trajectory, name: str) -> tuple[Array, Array, Array]:
+    """For each step, per unit area: what cells gained net of forcing and sources, what faces passed, and the
+    error that rounding may leave."""
+    column, mass = run.model.column, run.model.applied.mass
+    sources = run[f"{name}_forcing"] + run[f"{name}_source"] + run["dissipative_heating"] * (name == "theta")
+    gained = mass * (np.diff(run[name], axis=0) - column.dt * sources[1:])
+    passed = column.dt * column.density_face * run[FLUXES[name]][1:]
+    diffusive = column.dt * run["km" if name in "uv" else "kh"][1:] * column.inverse_dz_face
+    largest = (
+        np.abs(run[name]).max() * (1.0e-3 * mass.sum() + 1.0e-3 * diffusive.max()) + np.abs(passed).max()
+    )
+    return gained, passed, _ROUNDING * largest
+
+
+def _evolving(scenario: Scenario) -> list[str]:
+    return ["u", "v"] if scenario.fixed else list(FLUXES)
+
+
+def conservation(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
+    run = simulate(scheme, scenario)
+    mass, dt = run.model.applied.mass, scenario.step
+    for name in _evolving(scenario):
+        gained, passed, rounding = _terms(run, name)
+        made = gained.sum(axis=1) - passed[:, 0]
+        for row in np.flatnonzero(np.abs(made) > rounding)[:1]:
+            yield Finding(
+                name,
+                f"The column does not conserve {_CONSERVED[name]}: in the step to t = {(row + 1) * dt:g} s"
+                f" the mean of {name} changed by {run.quantity(name, made[row] / mass.sum())} more than the"
+                " surface, the forcing and the declared sources explain.",
+            )
+        sources = dt * mass * run[f"{name}_source"][1:]
+        net, gross = sources.sum(axis=1), np.abs(sources).sum(axis=1)
+        for row in np.flatnonzero(np.abs(net) > rounding + _ROUNDING * gross)[:1]:
+            yield Finding(
+                "sources",
+                f"mixing.{name}_source {'makes' if net[row] > 0.0 else 'destroys'} {_CONSERVED[name]}: in the"
+                f" step to t = {(row + 1) * dt:g} s it changed the column's mean of {name} by"
+                f" {run.quantity(name, net[row] / mass.sum())}.",
+            )
+
+
+def budget(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
+    run = simulate(scheme, scenario)
+    for name in _evolving(scenario):
+        gained, passed, rounding = _terms(run, name)
+        unexplained = gained + np.diff(passed, axis=1)
+        for row, level in np.argwhere(np.abs(unexplained) > rounding)[:1]:
+            amount = run.quantity(name, unexplained[row, level] / run.model.applied.mass[level])
+            where = run.place(name, row + 1, level)
+            yield Finding(
+                name, f"At {where}, {name} changed by {amount} more than its reported fluxes explain."
+            )
+    if has_tke(scheme):
+        yield from _tke_budget(run)
+
+
+def _tke_budget(run: Trajectory) -> Iterator[Finding]:
+    dt = run.model.column.dt
+    terms, tendency = np.array([run[name][1:] for name in TKE_BUDGET]), np.diff(run["tke"], axis=0) / dt
+    rounding = 1.0e3 * _ROUNDING * (np.abs(terms).max() + np.abs(run["tke"]).max() / dt)
+    for row, level in np.argwhere(np.abs(terms.sum(axis=0) - tendency) > rounding)[:1]:
+        yield Finding(
+            "tke",
+            f"At {run.place('tke', row + 1, level)}, the terms of the TKE budget sum to"
+            f" {terms[:, row, level].sum():.4g} m2 s-3, but the TKE changes by"
+            f" {tendency[row, level]:.4g} m2 s-3.",
+            "" if terms.any() else "The scheme sets none of mixing.tke_*, so its output has no TKE budget.",
+        )
