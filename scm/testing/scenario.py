@@ -26,11 +26,11 @@ class Scenario(pydantic.BaseModel):
     model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     name: str = ""
-    cells: int = Field(20, ge=MIN_CELLS, le=MAX_CELLS)
-    top: float = Field(2000.0, gt=0.0)
-    stretch: float = Field(1.0, ge=1.0)  # the top cell's thickness over the lowest one's
-    step: float = Field(10.0, gt=0.0)
-    steps: int = Field(2, ge=2, le=100_000)
+    cells: int = Field(default=20, ge=MIN_CELLS, le=MAX_CELLS)
+    top: float = Field(default=2000.0, gt=0.0)
+    stretch: float = Field(default=1.0, ge=1.0)  # the top cell's thickness over the lowest one's
+    step: float = Field(default=10.0, gt=0.0)
+    steps: int = Field(default=2, ge=2, le=100_000)
 
     wind: float = 10.0  # above the layer; along y before it is turned
     slowing: float = 0.0  # the share of that wind that is lost at the ground
@@ -40,7 +40,7 @@ class Scenario(pydantic.BaseModel):
     coriolis: float = 0.0
     radius: float = 0.0  # of a vortex; 0 for geostrophic forcing
 
-    depth: float = Field(1000.0, gt=0.0)  # of the layer
+    depth: float = Field(default=1000.0, gt=0.0)  # of the layer
     theta: float = 300.0
     surface_excess: float = 0.0  # of theta next to the ground
     layer_lapse: float = 0.0  # d(theta)/dz in the layer
@@ -158,7 +158,7 @@ class Scenario(pydantic.BaseModel):
             "slip": "no drag and no fluxes",
         }
         on_land = self.surface in ("land", "flux")
-        clauses = {
+        clauses: dict[str, list[tuple[object, str]]] = {
             "grid": [
                 (True, f"{self.cells} cells of {cells} m, up to {self.top:g} m"),
                 (True, f"{self.steps} steps of {self.step:g} s"),

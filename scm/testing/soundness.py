@@ -16,8 +16,9 @@ from .scenario import Scenario
 from .trajectory import Trajectory, follow, simulate, start
 
 FLUXES = {"u": "uw", "v": "vw", "theta": "wtheta", "qv": "wqv"}
-# A tenth of the area rising at 50 m/s, which no boundary layer has.
-MOST_MASS_FLUX = 5.0
+FASTEST_PLUME = 70.0  # m/s: the updraft of the strongest thunderstorms
+MOST_MASS_FLUX = 0.5 * FASTEST_PLUME  # what goes up in one half of the area must come down in the other
+_RUNAWAY = 30.0  # K in one step; real fluxes do about that in a day
 _ROUNDING = 1.0e-12
 # Limits that hold whatever a scheme declares. Past those of the mean state, a run has blown up.
 _LIMITS = {
@@ -44,6 +45,21 @@ def _cause(scheme: Scheme, scenario: Scenario, error: RunError) -> str:
     return str(blame_scheme(scenario.case(), scheme, error) if isinstance(error, UnsoundError) else error)
 
 
+def _after_runaway(run: Trajectory, row: int, finding: Finding) -> Finding:
+    """An explicit flux that has run away spoils all that follows, so it is the subject from then on."""
+    column = run.model.column
+    inside = np.pad(run["wtheta_countergradient"][: row + 1, 1:-1], ((0, 0), (1, 1)))
+    warming = -column.dt * np.diff(inside, axis=1) / column.dz
+    for first, level in np.argwhere(np.abs(warming) > _RUNAWAY)[:1]:
+        return Finding(
+            "countergradient",
+            f"The countergradient heat flux runs away: alone it would change theta by"
+            f" {warming[first, level]:.3g} K in the step to {run.place('theta', first, level)}."
+            f" Then {finding.message}",
+        )
+    return finding
+
+
 def finite(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
     try:
         run = follow(start(scheme, scenario), scenario.steps)
@@ -51,10 +67,11 @@ def finite(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
         yield Finding("run", str(error))
         return
     if run.error and not _stop_is_for_negative_k(run):
-        yield Finding("run", _cause(scheme, scenario, run.error))
+        yield _after_runaway(run, run.steps, Finding("run", _cause(scheme, scenario, run.error)))
     for name, values in run.values.items():
-        for row, level in np.argwhere(~np.isfinite(values[1:]))[:1]:
-            yield Finding(name, f"{name} is {values[row + 1, level]} at {run.place(name, row + 1, level)}.")
+        if not (good := np.isfinite(values[1:])).all():
+            row, level = np.argwhere(~good)[0] + (1, 0)
+            yield Finding(name, f"{name} is {values[row, level]} at {run.place(name, row, level)}.")
 
 
 def _limits(name: str, variable: Variable[Any]) -> tuple[float, float]:
@@ -66,26 +83,30 @@ def _limits(name: str, variable: Variable[Any]) -> tuple[float, float]:
     return max(low, variable.bounds[0]), min(high, variable.bounds[1])
 
 
+def _outside(run: Trajectory, name: str, low: float, high: float | Array) -> Iterator[Finding]:
+    values = run[name]
+    outside = (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * abs(high))
+    outside[0] = False  # the start is the case's doing too
+    for row, level in np.argwhere(outside)[:1] if outside.any() else ():
+        value, highest = values[row, level], np.broadcast_to(high, values.shape)[row, level]
+        limit = f"below its limit of {low:g}" if value < low else f"above its limit of {highest:g}"
+        message = f"{name} is {run.quantity(name, value)} at {run.place(name, row, level)}, {limit}."
+        yield _after_runaway(run, row, Finding(name, message))
+
+
 def bounds(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
     run = follow(start(scheme, scenario), scenario.steps)
     if run.error and _stop_is_for_negative_k(run):
-        yield Finding("km" if run.model.mixing.km.min() < 0.0 else "kh", _cause(scheme, scenario, run.error))
+        name = "km" if run.model.mixing.km.min() < 0.0 else "kh"
+        yield _after_runaway(run, run.steps, Finding(name, _cause(scheme, scenario, run.error)))
     elif run.error and not run.steps:
         raise run.error
-    for name, values in run.values.items():
-        low, high = _limits(name, run.variables[name])
-        if name == "scheme_pbl_height":
-            low, high = 0.0, scenario.top
-        if math.isinf(low) and math.isinf(high):
-            continue
-        outside = (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * abs(high))
-        for row, level in np.argwhere(outside[1:])[:1]:
-            value = values[row + 1, level]
-            side, limit = ("below", low) if value < low else ("above", high)
-            where = run.place(name, row + 1, level)
-            yield Finding(
-                name, f"{name} is {run.quantity(name, value)} at {where}, {side} its limit of {limit:g}."
-            )
+    for name, variable in run.variables.items():
+        if (limits := _limits(name, variable)) != (-math.inf, math.inf):
+            yield from _outside(run, name, *limits)
+    yield from _outside(run, "scheme_pbl_height", 0.0, scenario.top)
+    area = run["updraft_area"]
+    yield from _outside(run, "updraft_mass_flux", -math.inf, FASTEST_PLUME * np.where(area > 0.0, area, 1.0))
 
 
 def isolated(scenario: Scenario) -> Scenario:

@@ -72,7 +72,7 @@ _MOST_LAYER_WARMING = 15.0  # K from the ground to the layer's top
 
 
 def _from_fields(drawn: dict[str, Any]) -> Scenario:
-    return made_possible(Scenario(**drawn | {"depth": rounded(drawn["depth"] * drawn["top"])}))
+    return made_possible(Scenario.model_validate(drawn | {"depth": rounded(drawn["depth"] * drawn["top"])}))
 
 
 def made_possible(free: Scenario) -> Scenario:
