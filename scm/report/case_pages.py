@@ -49,7 +49,7 @@ class CasePage:
     limits: list[str]
     profiles: list[Shown]
     scalars: Shown
-    budgets: list[Shown]
+    budget: Shown | None
     notes: dict[str, list[str]]  # the schemes that each is about
     failures: list[str]
 
@@ -62,15 +62,13 @@ def case_page(bench: Bench, case: Case, anchor: str, publisher: Publisher) -> Ca
         profiles.append(
             publisher.add(Plate(f"{case.name}-hodograph", caption, draw_hodographs(case, groups)))
         )
-    budgets = []
-    for family, results in groups:
-        if with_tke := [result for result in results if "tke_shear" in result.means]:
-            caption = (
-                f"{family.title}: the terms of the TKE equation as they were integrated. Near the surface, "
-                "shear and dissipation run off the scale."
-            )
-            plate = Plate(f"{case.name}-budget-{slug(family.title)}", caption, draw_budgets(case, with_tke))
-            budgets.append(publisher.add(plate))
+    budget = None
+    if with_tke := [result for result in bench.results(case) if "tke_shear" in result.means]:
+        caption = (
+            "The terms of the TKE equation as they were integrated. Near the surface, shear and dissipation "
+            "run off the scale."
+        )
+        budget = publisher.add(Plate(f"{case.name}-budget", caption, draw_budgets(case, with_tke)))
     notes = defaultdict(list)
     for result in bench.results(case):
         for note in result.notes:
@@ -78,7 +76,7 @@ def case_page(bench: Bench, case: Case, anchor: str, publisher: Publisher) -> Ca
     runs_made = (bench.attempt(case, name) for name in bench.names)
     failures = [run.cause for run in runs_made if isinstance(run, Failure)]
     setup, scalars = publisher.add(_setup(case)), publisher.add(_scalars(bench, case))
-    return CasePage(case, anchor, setup, _limits(case), profiles, scalars, budgets, notes, failures)
+    return CasePage(case, anchor, setup, _limits(case), profiles, scalars, budget, notes, failures)
 
 
 def _profiles(case: Case, family: Family, results: list[Result]) -> Plate:

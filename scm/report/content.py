@@ -1,11 +1,10 @@
 """What a page is made of: tables and figures. Their text is plain; the templates escape it."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,11 +15,11 @@ _UNITS = {"m s-1": "m/s", "m2 s-1": "m²/s", "degree": "°", "1": ""}
 
 def rounded(value: float | None, digits: int = 3) -> str:
     """A number to some significant digits; a dash for None."""
-    if value is None or np.isnan(value):
+    if value is None or math.isnan(value):
         return "-"
     if not 1.0e-4 <= abs(value) < 1.0e6:
         return f"{value + 0.0:.{digits}g}"
-    return np.format_float_positional(value, digits, unique=False, fractional=False).rstrip(".")
+    return f"{value:.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:#.{digits}g}".rstrip(".")
 
 
 def written(value: Any) -> str:

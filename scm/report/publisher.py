@@ -23,8 +23,6 @@ from .content import Cell, Plate, Sheet
 from .figure_data import data_of
 
 PAGE = "index.html"
-# A worker takes about as long to start as a figure takes to save, so a small report does without.
-_FIGURES_BEFORE_WORKERS = 6
 # The parent runs the columns and draws; it cannot feed more than this.
 _MAX_WORKERS = 4
 
@@ -43,13 +41,12 @@ Shown = Picture | Sheet
 
 
 class Publisher:
-    """Use in a `with` block. Saving figures is most of a report's cost, so other processes share it."""
+    """Use in a `with` block. Saving figures is most of a report's cost: with `workers`, others do it."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, workers: bool = False) -> None:
         self.folder = folder
         self._names: list[str] = []
-        self._figures = 0
-        self._pool: ProcessPoolExecutor | None = None
+        self._pool = _pool() if workers and _cores() > 1 else None
         self._saving: list[Future[None]] = []
 
     def __enter__(self) -> Self:
@@ -96,20 +93,20 @@ class Publisher:
         (self.folder / PAGE).write_text(page, encoding="utf-8", errors="replace")
 
     def _save(self, figure: Figure, stem: Path) -> None:
-        self._figures += 1
-        if self._figures <= _FIGURES_BEFORE_WORKERS or _cores() == 1:
+        if self._pool:  # pickled here and not in the pool's thread: matplotlib is not safe across threads
+            self._saving.append(self._pool.submit(_save_pickled, pickle.dumps(figure), stem))
+        else:
             _save_both(figure, stem)
-            return
-        if self._pool is None:
-            # Not forked: the threads of a section's compiled loop do not survive that.
-            self._pool = ProcessPoolExecutor(
-                min(_cores(), _MAX_WORKERS),
-                multiprocessing.get_context("spawn"),
-                initializer=signal.signal,
-                initargs=(signal.SIGINT, signal.SIG_IGN),
-            )
-        # Pickled here and not in the pool's thread, since matplotlib is not safe across threads.
-        self._saving.append(self._pool.submit(_save_pickled, pickle.dumps(figure), stem))
+
+
+def _pool() -> ProcessPoolExecutor:
+    """Spawned, since a compiled loop's threads do not survive a fork. Ctrl-C is the parent's."""
+    return ProcessPoolExecutor(
+        min(_cores(), _MAX_WORKERS),
+        multiprocessing.get_context("spawn"),
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+    )
 
 
 def _cores() -> int:

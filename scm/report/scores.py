@@ -105,7 +105,7 @@ def statement(column: ScoreColumn, where: str) -> str:
         return f"{text} That range is within {noise}, so the schemes cannot be ranked."
     if len(leaders) == 1:
         return f"{text} {leaders[0]} leads every other scheme by more than {noise}."
-    tied = f"{text} {len(leaders)} schemes are within {noise} of the lowest, and cannot be ranked"
+    tied = f"{text} Of these, {len(leaders)} are within {noise} of the lowest and cannot be ranked"
     if len(behind) < len(leaders):
         return f"{tied}. Further off: {', '.join(behind)}."
     return f"{tied}: {', '.join(leaders)}."

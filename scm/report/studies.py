@@ -12,7 +12,7 @@ from . import provenance
 from .content import Cell, Plate, Sheet, written
 from .publisher import Publisher, write_csv
 
-_ALL_RUNS = "tables/all-runs.csv"
+_ALL_RUNS = "tables/results.csv"
 _TITLES = {"sweep": "Parameter sweep", "sensitivity": "Sensitivity study", "calibration": "Calibration"}
 
 

@@ -18,6 +18,7 @@ from .publisher import Publisher, Shown
 from .scores import SHADES, score_tables
 from .trust import REFINEMENTS, VISIBLE_CHANGE, refinement
 
+_WORTH_WORKERS = 3  # figures of profiles; a worker takes as long to start as one takes to save
 _FINDINGS_HEADER = ("Claim", "Source", "Test", "Paper", "Ours", "Verdict")
 
 
@@ -59,7 +60,8 @@ def write_validation(
     """Write the whole report or, if it cannot be finished, nothing. Returns the count of each verdict."""
     names = [case.name for case in bench.cases]
     anchors = {name: f"case-{safe}" for name, safe in zip(names, folder_names(names), strict=True)}
-    with staged(folder) as stage, Publisher(stage) as publisher:
+    large = len(bench.cases) * len(bench.families) >= _WORTH_WORKERS
+    with staged(folder) as stage, Publisher(stage, workers=large) as publisher:
         scores.write(stage / scores_file)
         tables = [(table, publisher.add(table.sheet(bench))) for table in score_tables(bench)]
         cases = []
@@ -70,6 +72,11 @@ def write_validation(
         papers = [topic_page(bench, topic, publisher) for topic in topics()]
         progress("Halving the step and doubling the grid")
         refined = [refinement(bench, title) for title in REFINEMENTS if bench.scored_cases]
+        checks = None
+        if bench.full:
+            from .checks import run_checks  # Hypothesis is slow to import
+
+            checks = publisher.add(run_checks(bench, progress))
         given = [verdict for paper in papers for verdict in paper.verdicts]
         verdicts = {verdict: given.count(verdict) for verdict in Verdict if verdict in given}
         values = {name: named.scheme.model_dump() for name, named in bench.schemes.items()}
@@ -92,7 +99,7 @@ def write_validation(
             verdicts=verdicts,
             refined=[(publisher.add(sheet), summary) for sheet, summary in refined],
             visible_change=VISIBLE_CHANGE,
-            checks=None,
+            checks=checks,
             versions=publisher.add(provenance.versions(provenance.installed())),
             hashes=publisher.add(provenance.case_hashes(bench.used_cases)),
             schemes=publisher.add(provenance.scheme_hashes(bench.schemes.values())),

@@ -4,11 +4,20 @@ from importlib.metadata import EntryPoint
 
 import pytest
 
-from scm.report import bench, validation
+from scm.report import bench, checks, validation
+from scm.report.findings.finding import Finding, Outcome, Topic
 from scm.scheme import registry
 from support.report import Page, copied_case, read_csv
 
 SMALL = ("report", "--case", "tc-v35", "--scheme", "louis")
+LEAKY = """
+import scm
+
+class Leaky(scm.Scheme):
+    def step(self, column, surface, own, mixing):
+        mixing.km = mixing.kh = 10.0
+        mixing.theta_source = 1.0e-4
+"""
 
 
 @pytest.mark.parametrize(
@@ -75,3 +84,20 @@ def test_a_broken_installed_preset_is_a_failed_row(cli, tmp_path, monkeypatch):
     scores = {row["scheme"]: row["gabls1"] for row in read_csv(tmp_path / "tables" / "scores-other.csv")}
     assert scores["lost"] == "failed" and float(scores["louis"]) > 0.0
     assert "cannot be loaded" in Page(tmp_path).text
+
+
+def test_full_adds_the_checks_and_the_slow_findings(cli, tmp_path, monkeypatch):
+    slow = Finding("Fig. 1", "A slow claim.", "Its test.", "1", lambda bench: Outcome("measured", True))
+    monkeypatch.setattr(validation, "topics", lambda: [Topic("Slow", "", [slow], slow=True)])
+    monkeypatch.setattr(checks, "PROPERTIES", ["conservation"])
+    (tmp_path / "leaky.py").write_text(LEAKY)
+    leaky = f"{tmp_path / 'leaky.py'}:Leaky"
+    done = cli(*SMALL, "--scheme", leaky, "--scheme", "mynn3", "--full", "--out", tmp_path)
+    found = read_csv(tmp_path / "tables" / "checks.csv")
+    assert {row["Schemes"]: row["Status"] for row in found} == {
+        "Leaky": "failed",
+        "mynn3": "warned",
+        "louis": "passed",
+    }
+    assert done.status == 1 and "scm check Leaky" in done.err
+    assert read_csv(tmp_path / "tables" / "findings-slow.csv")[0]["Verdict"] == "holds"

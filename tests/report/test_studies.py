@@ -27,7 +27,7 @@ def test_a_sweep_with_a_formula_for_a_name(cli, tmp_path):
     cli("sweep", *STUDY, "--scheme", scheme, "--vary", f"{LENGTH}=20,40,80", "--out", tmp_path / "study")
     page = reported(cli, tmp_path)
     assert "Parameter sweep" in page.text and "scm sweep" in page.text and "=1+1 on tc-v25" in page.text
-    ours, theirs = (read_csv(tmp_path / name) for name in ("report/tables/all-runs.csv", "study/results.csv"))
+    ours, theirs = (read_csv(tmp_path / name) for name in ("report/tables/results.csv", "study/results.csv"))
     assert [float(row["score"]) for row in ours] == pytest.approx([float(row["score"]) for row in theirs])
     assert [row["scheme"] for row in ours] == ["'=1+1"] * 3
     assert f"{min(float(row['score']) for row in ours):.3f}" in page.text
@@ -38,7 +38,7 @@ def test_a_sweeps_failed_runs_are_shown_with_their_cause(cli, tmp_path):
     cli("sweep", *STUDY, "--scheme", scheme, "--vary", "scheme.lasts=6,500,600", "--out", tmp_path / "study")
     page = reported(cli, tmp_path)
     assert "1 of 3 runs failed" in page.text and "is not finite" in page.text
-    runs = read_csv(tmp_path / "report" / "tables" / "all-runs.csv")
+    runs = read_csv(tmp_path / "report" / "tables" / "results.csv")
     assert [bool(run["score"]) for run in runs] == [False, True, True]
 
 

@@ -15,7 +15,7 @@ from ..terminal import note, print_table
 if TYPE_CHECKING:
     from ...report.content import Sheet
 
-# Above the differences that rounding makes between machines, and half the smallest reference noise.
+# More than a halved step moves a preset's score, and under half the smallest reference noise.
 DEFAULT_TOLERANCE = 0.01
 
 

@@ -7,7 +7,7 @@ from matplotlib.ticker import FormatStrFormatter
 
 from ...case.table import Profile
 from ...figures.budget import TERMS
-from ...figures.panels import add_legend, below, finish_axes, heading_of, panel_grid
+from ...figures.panels import below, finish_axes, heading_of, panel_grid
 from ...figures.style import GREY, house_style
 from ...result.result import Result
 from ..bench import Bench
@@ -87,7 +87,7 @@ def tower_figure(bench: Bench) -> Plate:
     case = runs[0].case
     top = ALOFT[1]
     titles = ("TKE", "Eddy viscosity", "Budget with advection", "Budget without")
-    figure, panels = panel_grid(titles, 4, heading_of(case), 1, panel=(2.6, 3.9))
+    figure, panels = panel_grid(titles, 4, heading_of(case), 0, panel=(2.6, 3.9))
     styles: dict[str, dict[str, Any]] = {
         "with advection": {"color": bench.styles[SCHEME]["color"]},
         "without": {"color": GREY, "linestyle": "--"},
@@ -108,7 +108,8 @@ def tower_figure(bench: Bench) -> Plate:
             axes.plot(term.values[shown], term.z[shown], label=name, **TERMS[name.split()[-1]])
         axes.set_xlim(-1.05 * extent, 1.05 * extent)
         finish_axes(axes, "10⁻³ m² s⁻³", (0.0, top))
-    add_legend(figure, {str(line.get_label()): line for line in (*panels[0].lines, *panels[2].lines)}, 6)
+    for axes in (panels[1], panels[3]):
+        axes.legend(loc="upper right", fontsize=8, frameon=True, framealpha=1.0, edgecolor="none")
     caption = (
         f"{SCHEME} under an eyewall updraft, after Chen and Bryan's Figs. 6, 11 and 15. "
         "The budgets are drawn above 1 km."
