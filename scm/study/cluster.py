@@ -71,6 +71,10 @@ class DaskPool:
                 f"cannot reach a Dask scheduler at {address}: {cause}. Its address, such as "
                 "tcp://10.0.0.5:8786, is printed when it starts."
             ) from None
+        # The client logs a traceback when it loses the scheduler, which `_lost` reports in one line.
+        self._log = logging.getLogger("distributed.client")
+        self._log_level = self._log.level
+        self._log.setLevel(logging.CRITICAL)
         self._name = f"scm-{secrets.token_hex(6)}"
         self._job = self._client.submit(_hold, pickle.dumps((job, job.digests())), key=f"{self._name}-job")
         self._out: dict[str, tuple[Any, Batch]] = {}
@@ -132,3 +136,4 @@ class DaskPool:
     def close(self) -> None:
         with suppress(OSError, CancelledError):
             self._client.close(timeout=_CONNECT_SECONDS)
+        self._log.setLevel(self._log_level)
