@@ -95,12 +95,25 @@ class EdmfTke(Parameters):
             set_cloud_water_flux(column, own, mixing)
 
     def quirks(self) -> dict[str, str]:
-        return {
+        quirks = {
             "zigzag": (
                 "Above the working height the stress falls as the shear grows, for Richardson numbers from"
                 " 0.48 to 1.43, so a sheared stable layer breaks into steps one cell thick."
-            )
+            ),
+            "grid-convergence": (
+                "The surface length uses the lowest level's zeta at every height, and the shortest length is"
+                " half a cell and sets the floor of TKE, so the mixing depends on the grid, most in stable air."
+            ),
         }
+        if self.background_viscosity:
+            quirks["log-layer"] = (
+                "In light wind the background viscosity exceeds kappa u* z in the lowest few metres."
+            )
+            quirks["step-convergence:stable"] = (
+                "In quiet stable air the floor of TKE and the mixing length are each set from the other's"
+                " last value, so the mixing there depends on the step."
+            )
+        return quirks
 
     def notes(self, means: Mapping[str, Any]) -> list[str]:
         zeta, trigger = float(means["taper_zeta"]), self.convective_trigger
