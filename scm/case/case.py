@@ -11,8 +11,10 @@ from ..errors import InputError
 from ..jit.fields import Array
 from .consistency import check_case
 from .overrides import apply_overrides, physical_changes
-from .settings import TABLE_KEYS, Reference, Settings, parse_settings, value_of
-from .table import Table, format_table, read_table
+from .readers.detect import read_file
+from .readers.reading import Hints, Reading
+from .settings import STEADY_TABLE_KEYS, TABLE_KEYS, Reference, Settings, Vortex, parse_settings, value_of
+from .table import Table, format_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Case:
     original: Settings  # before any override
     overrides: dict[str, Any] = field(default_factory=dict)
     voided_by: tuple[str, ...] = ()  # the overrides that make it another experiment than the reference's
+    notes: tuple[str, ...] = ()  # what the readers left out or assumed
 
     @property
     def reference(self) -> Reference | None:
@@ -38,8 +41,13 @@ class Case:
     def sounding(self) -> Table:
         return self.tables[self.settings.thermodynamics.sounding]
 
-    def forcing_wind(self, z: Array) -> tuple[Array, Array]:
-        """The wind that there would be without turbulence."""
+    def forcing_wind(self, z: Array, window: tuple[float, float] | None = None) -> tuple[Array, Array]:
+        """The wind that there would be without turbulence: its mean over the case's window, or another."""
+        if file := value_of(self.settings, "forcing.geostrophic_wind"):
+            start, end = window or self.settings.time.average
+            return self.tables[file]["u"].mean_at(z, start, end), self.tables[file]["v"].mean_at(
+                z, start, end
+            )
         return self.settings.forcing.wind(z)
 
     def digest(self) -> str:
@@ -63,8 +71,13 @@ class Case:
         except InputError as error:
             raise InputError(f"{self.name} with overrides: {error}") from None
         voided_by = physical_changes(self.original, changed.settings) if changed.settings.reference else ()
+        dropped = tuple(f"{file}: " for file in self.tables if file not in changed.tables)
         return replace(
-            changed, original=self.original, overrides=self.overrides | overrides, voided_by=voided_by
+            changed,
+            original=self.original,
+            overrides=self.overrides | overrides,
+            voided_by=voided_by,
+            notes=(*(note for note in self.notes if not note.startswith(dropped)), *changed.notes),
         )
 
 
@@ -83,9 +96,28 @@ def make_case(
 ) -> Case:
     """Validate the content of a case.toml. Tables that are not among `tables` are read from `folder`."""
     settings = parse_settings(content)
-    held = tables or {}
-    names = dict.fromkeys(filter(None, (value_of(settings, key) for key in TABLE_KEYS)))
-    named = {file: held[file] if file in held else read_table((folder or Path()) / file) for file in names}
+    named: dict[str, Table] = {}
+    notes: list[str] = []
+    for file in dict.fromkeys(filter(None, (value_of(settings, key) for key in TABLE_KEYS))):
+        if tables and file in tables:
+            named[file] = tables[file]
+        else:
+            reading = _read(settings, file, folder or Path())
+            named[file] = reading.table
+            notes += [f"{file}: {note}." for note in reading.notes]
     faces = settings.grid.heights()
     check_case(settings, faces, named)
-    return Case(name, content, settings, faces, named, folder, settings)
+    return Case(name, content, settings, faces, named, folder, settings, notes=tuple(notes))
+
+
+def _read(settings: Settings, file: str, folder: Path) -> Reading:
+    keys = {key for key in TABLE_KEYS if value_of(settings, key) == file}
+    hints = Hints(
+        surface_pressure=settings.thermodynamics.surface_pressure,
+        timed=not keys & {"thermodynamics.sounding", "thermodynamics.nudging_target"},
+        strict=keys.isdisjoint(STEADY_TABLE_KEYS),
+    )
+    reading = read_file(folder / file, hints)
+    if isinstance(settings.forcing, Vortex) and reading.winds == "earth":
+        reading.leave_out_winds("in a vortex u is radial and v tangential, and these are east and north")
+    return reading

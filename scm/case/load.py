@@ -7,12 +7,16 @@ from ..errors import InputError, unknown
 from ..files import read_toml
 from .built_in import CASE_FILE, built_in_cases
 from .case import Case, make_case
+from .readers.netcdf import is_netcdf, open_netcdf
 
 CaseLike = str | PathLike[str] | Case
 
 
 def load_case(case: CaseLike) -> Case:
-    """A built-in case, a case folder or its case.toml. A built-in name wins over a folder: write ./name."""
+    """A built-in case, a case folder, its case.toml, a DEPHY file, or the run.nc of an earlier run.
+
+    A built-in name wins over a folder: write ./name.
+    """
     if isinstance(case, Case):
         return case
     built_in = built_in_cases()
@@ -25,7 +29,22 @@ def load_case(case: CaseLike) -> Case:
         if len(path.parts) > 1 or path.suffix:
             raise InputError(f"{path}: there is no such file or folder.")
         raise InputError(unknown("case", fspath(case), built_in))
+    if not is_folder and (is_netcdf(path) or path.suffix.lower() == ".nc"):
+        return _load_netcdf(path)
     return _load_folder(path / CASE_FILE if is_folder else path)
+
+
+def _load_netcdf(path: Path) -> Case:
+    from .archive import ARCHIVE_MARK, restore_case
+    from .dephy.case import read_dephy
+
+    with open_netcdf(path) as file:
+        try:
+            if ARCHIVE_MARK in file.ncattrs():
+                return restore_case({name: file.getncattr(name) for name in file.ncattrs()})
+            return read_dephy(file, path)
+        except InputError as error:
+            raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
 
 
 def _load_folder(file: Path) -> Case:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 import pydantic
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from ..errors import InputError, explain, unknown
 from ..jit.fields import Array
@@ -16,6 +16,7 @@ MIN_CELLS = 5  # the schemes' searches need a few interior cells
 MAX_CELLS = 10_000
 MAX_STEPS = 100_000_000
 MAX_TOP = 30_000.0  # m
+DEFAULT_WINDOW = 3600.0  # s, at the end of the run
 MIN_DEPTH = 1.0e-3  # m, of a cell
 
 Number = Annotated[float, Field(strict=True)]  # an integer will do, but not true or "1"
@@ -26,6 +27,13 @@ Coefficient = Annotated[Number, Field(ge=0.0, le=0.05)]
 SeaTemperature = Annotated[Number, Field(ge=260.0, le=320.0)]
 TableName = Annotated[str, Field(min_length=1)]
 Scored = Literal["wind", "speed", "stress", "theta", "heat_flux"]
+SCORED_COLUMNS = {
+    "wind": ("u", "v"),
+    "speed": ("speed",),
+    "stress": ("uw", "vw"),
+    "theta": ("theta",),
+    "heat_flux": ("wtheta",),
+}
 
 
 class Section(pydantic.BaseModel):
@@ -45,6 +53,13 @@ class Time(Section):
     def window(self) -> tuple[int, int]:
         """The mean is over the states after steps `first + 1` to `last`."""
         return round(self.average[0] / self.step), round(self.average[1] / self.step)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _last_hour(cls, given: Any) -> Any:
+        if isinstance(given, dict) and isinstance(duration := given.get("duration"), int | float):
+            return {"average": (max(duration - DEFAULT_WINDOW, 0.0), duration), **given}
+        return given
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -115,6 +130,8 @@ class _Forcing(Section):
     coriolis: Coriolis
     vertical_velocity: TableName | None = None
     advect_turbulence: bool = True
+    tendencies: TableName | None = None
+    nudging: TableName | None = None
 
 
 class Vortex(_Forcing):
@@ -135,10 +152,18 @@ class Vortex(_Forcing):
 
 class Geostrophic(_Forcing):
     kind: Literal["geostrophic"]
-    u: Wind
-    v: Wind
+    u: Wind | None = None
+    v: Wind | None = None
+    geostrophic_wind: TableName | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.u, self.v).count(None) != (2 if self.geostrophic_wind else 0):
+            raise ValueError("give either u and v, or the table geostrophic_wind")
+        return self
 
     def wind(self, z: Array) -> tuple[Array, Array]:
+        """The constant wind. `Case.forcing_wind` knows the table's too."""
         return np.full_like(z, self.u), np.full_like(z, self.v)
 
 
@@ -147,36 +172,48 @@ class Sponge(Section):
     time_scale: Positive
 
 
-class Sea(Section):
+class _Surface(Section):
+    """The columns of `series` stand in for keys, so `consistency` checks which must be there."""
+
+    series: TableName | None = None
+
+
+class Sea(_Surface):
     kind: Literal["sea"]
-    temperature: SeaTemperature
+    temperature: SeaTemperature | None = None
     max_drag_coefficient: Coefficient = 2.4e-3
     exchange_coefficient: Coefficient = 1.2e-3
 
 
-class Bulk(Section):
+class Bulk(_Surface):
     kind: Literal["bulk"]
-    temperature: SeaTemperature
+    temperature: SeaTemperature | None = None
     drag_coefficient: Coefficient
     exchange_coefficient: Coefficient
 
 
-class Land(Section):
-    kind: Literal["land"]
-    roughness: Annotated[Number, Field(ge=1.0e-8, le=10.0)]
+class Rough(_Surface):
+    """A surface under Monin-Obukhov similarity."""
+
+    roughness: Annotated[Number, Field(ge=1.0e-8, le=10.0)] | None = None
+    heat_roughness: Annotated[Number, Field(ge=1.0e-12, le=10.0)] | None = None
     stability: Literal["monin-obukhov", "neutral"] = "monin-obukhov"
+    friction_velocity: Annotated[Number, Field(ge=0.0, le=10.0)] | None = None
     heat_flux: Annotated[Number, Field(ge=-1.0, le=2.0)] | None = None
-    moisture_flux: Annotated[Number, Field(ge=-1.0e-3, le=2.0e-3)] = 0.0
+    sensible_heat_flux: Annotated[Number, Field(ge=-900.0, le=2500.0)] | None = None
     temperature: Annotated[Number, Field(ge=180.0, le=360.0)] | None = None
     temperature_rate: Annotated[Number, Field(ge=-0.1, le=0.1)] | None = None
+    moisture_flux: Annotated[Number, Field(ge=-1.0e-3, le=2.0e-3)] | None = None
+    latent_heat_flux: Annotated[Number, Field(ge=-900.0, le=6000.0)] | None = None
+    wetness: Annotated[Number, Field(ge=0.0, le=1.0)] | None = None
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if (self.heat_flux is None) == (self.temperature is None):
-            raise ValueError("give either heat_flux or temperature (an override of 'none' removes a key)")
-        if self.temperature is None and self.temperature_rate is not None:
-            raise ValueError("temperature_rate needs a temperature")
-        return self
+
+class Land(Rough):
+    kind: Literal["land"]
+
+
+class Water(Rough):
+    kind: Literal["water"]
 
 
 class Thermodynamics(Section):
@@ -202,6 +239,11 @@ class Reference(Section):
     coarse: TableName | None = None
     scalars: Scalars = Field(default_factory=Scalars)
 
+    @field_validator("scored", mode="before")
+    @classmethod
+    def _one_name(cls, given: Any) -> Any:
+        return [given] if isinstance(given, str) else given
+
 
 class Settings(Section):
     format: int
@@ -210,14 +252,14 @@ class Settings(Section):
     grid: Grid
     forcing: Vortex | Geostrophic
     sponge: Sponge | None = None
-    surface: Sea | Bulk | Land
+    surface: Sea | Bulk | Land | Water
     thermodynamics: Thermodynamics
     reference: Reference | None = None
 
 
 KINDS: dict[str, dict[str, type[Section]]] = {
     "forcing": {"vortex": Vortex, "geostrophic": Geostrophic},
-    "surface": {"sea": Sea, "bulk": Bulk, "land": Land},
+    "surface": {"sea": Sea, "bulk": Bulk, "land": Land, "water": Water},
 }
 _TABLES: dict[str, type[Section]] = {
     "time": Time,
@@ -227,7 +269,13 @@ _TABLES: dict[str, type[Section]] = {
     "reference": Reference,
     "reference.scalars": Scalars,
 }
+EARTH_ROTATION = 7.2921e-5  # /s
 S = TypeVar("S", bound=Section)
+
+
+def coriolis_at(latitude: float) -> float:
+    """The Coriolis parameter at a latitude in degrees north."""
+    return 2.0 * EARTH_ROTATION * math.sin(math.radians(latitude))
 
 
 def all_keys() -> list[str]:
@@ -262,6 +310,14 @@ def _validate(model: type[S], content: dict[str, Any], prefix: str) -> S:
         raise InputError(explain(error, model.model_fields, prefix)) from None
 
 
+def parse_section(name: str, content: dict[str, Any], place: str) -> Section:
+    """One table of a case.toml. `place` says where its values came from."""
+    try:
+        return _validate(_model_of(name, content), content, f"{name}.")
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
 def parse_settings(content: dict[str, Any]) -> Settings:
     """The settings in the content of a case.toml."""
     if content.get("format", FORMAT) != FORMAT:
@@ -269,14 +325,21 @@ def parse_settings(content: dict[str, Any]) -> Settings:
     return _validate(Settings, content, "")
 
 
-# The keys whose values name a table's file.
-TABLE_KEYS = (
+# The keys whose values name a table's file; those of the second kind may vary in time.
+STEADY_TABLE_KEYS = (
     "thermodynamics.sounding",
     "thermodynamics.nudging_target",
-    "forcing.vertical_velocity",
     "reference.profiles",
     "reference.coarse",
 )
+TIMED_TABLE_KEYS = (
+    "forcing.geostrophic_wind",
+    "forcing.vertical_velocity",
+    "forcing.tendencies",
+    "forcing.nudging",
+    "surface.series",
+)
+TABLE_KEYS = STEADY_TABLE_KEYS + TIMED_TABLE_KEYS
 
 
 def value_of(settings: Settings, key: str) -> Any:

@@ -1,79 +1,40 @@
-"""Profiles in memory, and our own CSV format for them."""
+"""Our own CSV format for profiles."""
 
 import io
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
 from ..jit.fields import Array
+from .profile import HEIGHT_TOLERANCE, Profile, Table
+from .readers.detect import read_file
+from .readers.reading import Hints
 
-HEIGHT_TOLERANCE = 1.0e-6  # m: heights that differ by rounding alone are the same
-
-
-@dataclass(frozen=True, eq=False)
-class Profile:
-    """One variable on its own rising heights, with no gaps."""
-
-    z: Array
-    values: Array
-
-    def at(self, z: Array) -> Array:
-        """Interpolated linearly."""
-        return np.interp(z, self.z, self.values)
-
-    def spans(self, z: Array) -> np.ndarray:
-        """Which of these heights lie within the profile's range."""
-        return (z >= self.z[0] - HEIGHT_TOLERANCE) & (z <= self.z[-1] + HEIGHT_TOLERANCE)
-
-
-Table = Mapping[str, Profile]
+__all__ = ["HEIGHT_TOLERANCE", "Profile", "Table", "format_table", "on_common_heights", "read_table"]
 
 
 def read_table(path: Path, axis: str = "z") -> dict[str, Profile]:
-    """A CSV file with `#` comments, a column `z` and empty cells where a variable has no value."""
-    try:
-        text = path.read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: not UTF-8 text.") from None
-    lines = [
-        (n, line.split(",")) for n, line in enumerate(text.splitlines(), 1) if line.strip()[:1] not in "#"
-    ]
-    if len(lines) < 2:
-        raise InputError(f"{path}: the file holds no rows of data.")
-    names = [name.strip() for name in lines[0][1]]
-    if axis not in names:
-        raise InputError(f"{path}: there is no column '{axis}'.")
-    data = np.full((len(lines) - 1, len(names)), np.nan)
-    for row, (number, cells) in enumerate(lines[1:]):
-        for index, (name, cell) in enumerate(zip(names, cells, strict=False)):
-            try:
-                data[row, index] = float(cell) if cell.strip() else math.nan
-            except ValueError:
-                raise InputError(f"{path}, row {number}, column {name}: '{cell}' is not a number.") from None
-    z = data[:, names.index(axis)]
-    if not np.all(np.diff(z) > 0):
-        raise InputError(f"{path}: the values of {axis} do not rise.")
-    present = np.isfinite(data)
-    return {
-        name: Profile(z[present[:, index]], data[present[:, index], index])
-        for index, name in enumerate(names)
-        if name != axis and present[:, index].any()
-    }
+    """The profiles in a file of any format that we read, in SI units. With `axis="r"`, against radius."""
+    return read_file(path, Hints(axis="radius" if axis == "r" else axis)).table
 
 
 def on_common_heights(table: Table) -> dict[str, Array]:
-    """The table as columns of equal length, `z` first, with NaN where a variable has no value."""
+    """The table as columns of equal length, `z` first, with NaN where a variable has no value.
+
+    If it varies in time, a column `time` comes before that, and the heights repeat for each time.
+    """
     z = np.unique(np.concatenate([profile.z for profile in table.values()]))
-    columns = {"z": z}
+    varying = [profile.times for profile in table.values() if profile.times is not None]
+    times = np.unique(np.concatenate(varying)) if varying else np.zeros(1)
+    columns = {"time": np.repeat(times, z.size)} if varying else {}
+    columns["z"] = np.tile(z, times.size)
     for name, profile in table.items():
-        columns[name] = np.full(len(z), np.nan)
-        columns[name][np.searchsorted(z, profile.z)] = profile.values
+        values = np.full((times.size, z.size), np.nan)
+        rows = np.arange(times.size) if profile.times is None else np.searchsorted(times, profile.times)
+        values[np.ix_(rows, np.searchsorted(z, profile.z))] = profile.values
+        columns[name] = values.ravel()
     return columns
 
 
@@ -84,6 +45,8 @@ def format_table(table: Table, comments: Iterable[str] = ()) -> str:
         # Without separators a comment is one cell that starts with #, which no spreadsheet evaluates.
         print("#", " ".join(line.replace(",", " ").replace(";", " ").split()), file=text)
     columns = on_common_heights(table)
+    if "time" in columns and not columns["z"].any():
+        del columns["z"]
     print(",".join(columns), file=text)
     for row in np.column_stack(list(columns.values())).tolist():
         print(",".join("" if math.isnan(value) else repr(value) for value in row), file=text)

@@ -3,8 +3,12 @@
 import numpy as np
 
 from ..case.case import Case
-from ..case.settings import Bulk, Land, Vortex
+from ..case.consistency import STATE, SURFACE_COLUMNS
+from ..case.profile import SURFACE, Profile
+from ..case.settings import Bulk, Land, Rough, Vortex, value_of
+from ..errors import InputError
 from ..jit.fields import Array
+from ..scheme.constants import CP, LATENT_HEAT
 from ..scheme.exchange import Column, Surface
 from ..scheme.geometry import column_on
 from .model import Forcing
@@ -12,12 +16,16 @@ from .thermodynamics import exner, set_hydrostatic_state
 
 SEA_MIN_DRAG = 1.0e-3
 NUDGING_RAMP = 900.0  # s, as in the LES
+START = (0.0, 0.0)
+MAX_SCHEDULE = 100_000_000  # values, or 800 MB
+# A scheduled field of `Forcing`, and a profile or series that is added to it.
+Term = tuple[str, Profile]
 
 
 def initial_column(case: Case) -> Column:
     """The grid and the sounding. Where that has no wind, the column starts from the forcing wind."""
     column = column_on(case.faces, case.settings.time.step)
-    column.u, column.v = case.forcing_wind(column.z)
+    column.u, column.v = case.forcing_wind(column.z, START)
     for name in ("u", "v", "theta", "qv", "qc", "radiative_heating"):
         if name in case.sounding:
             setattr(column, name, case.sounding[name].at(column.z))
@@ -30,20 +38,32 @@ def prescribe(case: Case, column: Column, surface: Surface) -> tuple[Forcing, Ar
     forcing = Forcing(column.cells)
     _large_scale(case, column, forcing)
     _thermodynamics(case, column, forcing)
-    _surface(case, forcing)
+    terms = _tabulated(case, column, forcing) + _surface(case, column, forcing)
     surface.land = isinstance(case.settings.surface, Land)
+    times, schedule = _schedule(case, column, forcing, terms)
+    forcing.block("state")[:] = schedule[0]
     column.w = forcing.w
-    times, schedule = [0.0], [forcing.block("state").copy()]
-    if isinstance(land := case.settings.surface, Land) and land.temperature_rate:
-        times.append(case.settings.time.duration)
-        forcing.surface_temperature += land.temperature_rate * times[-1]
-        schedule.append(forcing.block("state").copy())
-    return forcing, np.array(times), np.array(schedule)
+    return forcing, times, schedule
+
+
+def _schedule(case: Case, column: Column, forcing: Forcing, terms: list[Term]) -> tuple[Array, Array]:
+    """Every term is linear between its own times, so it is exact on the times of them all."""
+    duration, block = case.settings.time.duration, forcing.block("state")
+    stamps = [profile.times for _, profile in terms if profile.times is not None]
+    times = np.unique(np.clip(np.concatenate([[0.0], *stamps]), 0.0, duration))
+    if times.size * block.size > MAX_SCHEDULE:
+        raise InputError(f"the forcing's {times.size} times are too many for {column.cells} cells.")
+    schedule = np.tile(block, (times.size, 1))
+    fields = forcing.views(schedule)
+    for name, profile in terms:
+        fields[name] += profile.during(times, SURFACE if forcing.variables[name].at == "scalar" else column.z)
+    return times, schedule
 
 
 def _large_scale(case: Case, column: Column, forcing: Forcing) -> None:
     given, sponge = case.settings.forcing, case.settings.sponge
-    forcing.wind_u, forcing.wind_v = case.forcing_wind(column.z)
+    if not value_of(case.settings, "forcing.geostrophic_wind"):
+        forcing.wind_u, forcing.wind_v = case.forcing_wind(column.z)
     forcing.coriolis = given.coriolis
     if isinstance(given, Vortex):
         forcing.assign(vortex=True, curvature=1.0 / given.radius)
@@ -52,9 +72,31 @@ def _large_scale(case: Case, column: Column, forcing: Forcing) -> None:
     if sponge:
         depth = np.maximum(column.z - sponge.bottom, 0.0) / (case.faces[-1] - sponge.bottom)
         forcing.sponge_survival = np.exp(-column.dt * 0.5 * (1.0 - np.cos(np.pi * depth)) / sponge.time_scale)
-    if given.vertical_velocity:
-        forcing.w = case.tables[given.vertical_velocity]["w"].at(column.z)
-        forcing.assign(has_vertical_motion=True, advect_turbulence=given.advect_turbulence)
+
+
+def _tabulated(case: Case, column: Column, forcing: Forcing) -> list[Term]:
+    """The large-scale forcings that come from tables."""
+    wind, motion, tendencies, nudging = (
+        case.tables.get(value_of(case.settings, f"forcing.{key}"), {})
+        for key in ("geostrophic_wind", "vertical_velocity", "tendencies", "nudging")
+    )
+    forcing.assign(
+        has_vertical_motion=bool(motion),
+        advect_turbulence=case.settings.forcing.advect_turbulence,
+        has_tendencies=bool(tendencies),
+        has_nudging=forcing.has_nudging or bool(nudging),
+    )
+    for name in (f"{name}_nudging_rate" for name in STATE if name in nudging):
+        setattr(forcing, name, nudging[name].mean_at(column.z, *START))
+    sources = [
+        ("wind_u", wind, "u"),
+        ("wind_v", wind, "v"),
+        ("w", motion, "w"),
+        ("theta_tendency", tendencies, "radiative_heating"),
+        *((f"{name}_tendency", tendencies, f"{name}_tendency") for name in STATE),
+        *((f"{name}_target", nudging, name) for name in STATE),
+    ]
+    return [(field, table[name]) for field, table, name in sources if name in table]
 
 
 def _thermodynamics(case: Case, column: Column, forcing: Forcing) -> None:
@@ -68,20 +110,39 @@ def _thermodynamics(case: Case, column: Column, forcing: Forcing) -> None:
         forcing.theta_nudging_rate = forcing.qv_nudging_rate = 1.0 / given.nudging_time_scale
 
 
-def _surface(case: Case, forcing: Forcing) -> None:
-    given = case.settings.surface
-    forcing.surface_temperature = given.temperature or 0.0
-    if isinstance(given, Land):
+def _surface(case: Case, column: Column, forcing: Forcing) -> list[Term]:
+    given, duration = case.settings.surface, case.settings.time.duration
+    constants = {name: getattr(given, name, None) for name in SURFACE_COLUMNS}
+    series = {
+        name: Profile(SURFACE, np.array([value])) for name, value in constants.items() if value is not None
+    }
+    series |= case.tables.get(given.series or "", {})
+    # With the density at which the driver applies a surface flux, the column gains just the stated watts.
+    density = column.density_face[0]
+    fields = {
+        "temperature": ("surface_temperature", 1.0),
+        "sensible_heat_flux": ("heat_flux", density * CP * forcing.surface_exner),
+        "latent_heat_flux": ("moisture_flux", density * LATENT_HEAT),
+    }
+    terms = []
+    for name, profile in series.items():
+        field, per_unit = fields.get(name, (name, 1.0))
+        terms.append((field, Profile(SURFACE, profile.values / per_unit, profile.times)))
+    if isinstance(given, Rough):
         forcing.assign(
-            roughness=given.roughness,
             neutral_surface=given.stability == "neutral",
-            heat_flux_given=given.heat_flux is not None,
-            heat_flux=given.heat_flux or 0.0,
-            moisture_flux=given.moisture_flux,
+            heat_flux_given="temperature" not in series,
+            friction_velocity_given="friction_velocity" in series,
         )
-        return
+        if given.temperature_rate:
+            times = np.array([0.0, duration])
+            terms.append(
+                ("surface_temperature", Profile(SURFACE, given.temperature_rate * times[:, None], times))
+            )
+        return terms
     forcing.assign(bulk_surface=True, exchange_coefficient=given.exchange_coefficient)
     if isinstance(given, Bulk):
         forcing.min_drag_coefficient = forcing.max_drag_coefficient = given.drag_coefficient
     else:
         forcing.assign(min_drag_coefficient=SEA_MIN_DRAG, max_drag_coefficient=given.max_drag_coefficient)
+    return terms

@@ -19,7 +19,7 @@ def notes_on(case: Case, output: Output) -> list[str]:
 
 def case_notes(case: Case) -> list[str]:
     """The notes that hold for every scheme on a case."""
-    notes = []
+    notes = list(case.notes)
     if case.voided_by:
         notes.append(
             f"No score: the override of {', '.join(case.voided_by)} changes the physical set-up, "

@@ -1,0 +1,134 @@
+"""A new case's sounding: one file, a composite of several, or an LES's mean; extended if the user asks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...jit.fields import Array
+from ..consistency import SOUNDING_COLUMNS
+from ..profile import HEIGHT_TOLERANCE, Profile
+from ..readers.detect import read_file
+from ..readers.means import Window, as_runs, default_window, time_mean, times_of
+from ..readers.reading import Reading
+from ..readers.sonde import EmptySondeError
+from .draft import Draft, Request
+
+COMPOSITE_SPACING = 10.0  # m: about what a sonde falls between two readings
+LAPSE_DEPTH = 500.0  # m below a sounding's top, whose gradient of theta is continued
+VAPOUR_SCALE_HEIGHT = 2500.0  # m, usual in the tropics
+_LEAST_DEPTH = 50.0  # m; a shallower sounding has its heights in km
+
+
+def read_soundings(request: Request, draft: Draft, window: Window | None) -> Reading:
+    paths, readings = [], []
+    for path in request.soundings:
+        try:
+            readings.append(read_file(path, replace(request.hints, timed=True)))
+            paths.append(path)
+        except EmptySondeError as error:
+            if len(request.soundings) == 1:
+                raise
+            draft.notes.append(f"Left out of the composite: {error}")
+    runs = as_runs(paths, readings)
+    if not runs:
+        raise InputError("none of the sondes has heights and temperatures.")
+    window = request.window or default_window(runs, window)
+    for run in runs:
+        if "theta" not in run.table:
+            left_out = "".join(f" ({note})" for note in run.notes if note.startswith("columns"))
+            raise InputError(f"{run.source}: a sounding needs a column theta or temperature{left_out}.")
+        if window and times_of(run).size:
+            time_mean(run, window)
+            run.table = thermodynamics_of(run)
+        if draft.is_vortex and not (request.radial_tangential or run.winds == "storm"):
+            run.leave_out_winds("a vortex starts from its gradient wind, unless you say --radial-tangential")
+        run.table = {name: run.table[name] for name in SOUNDING_COLUMNS if name in run.table}
+    draft.readings += runs if len(runs) == 1 else [*runs, composite(runs)]
+    return draft.readings[-1]
+
+
+def thermodynamics_of(run: Reading) -> dict[str, Profile]:
+    """Theta and qv of a model's mean state, continued so as to span its outermost cells."""
+    table: dict[str, Profile] = {}
+    for name in (name for name in ("theta", "qv") if name in run.table):
+        z, values = run.table[name].z, run.table[name].values
+        if z.size > 1:
+            ends = np.array([max(2.0 * z[0] - z[1], 0.0), 2.0 * z[-1] - z[-2]])
+            slopes = (np.diff(values) / np.diff(z))[[0, -1]]
+            at_ends = values[[0, -1]] + slopes * (ends - z[[0, -1]])
+            z, kept = np.unique([*z, *ends], return_index=True)
+            values = np.array([*values, *at_ends])[kept]
+        table[name] = Profile(z, np.maximum(values, 0.0))
+    run.notes.append("its theta and qv are the sounding, continued by one cell at each end")
+    return table
+
+
+def composite(soundings: Sequence[Reading]) -> Reading:
+    mean = Reading(
+        f"the composite of {len(soundings)} soundings", f"their mean every {COMPOSITE_SPACING:g} m"
+    )
+    for name in SOUNDING_COLUMNS:
+        if profiles := [each.table[name] for each in soundings if name in each.table]:
+            mean.table[name] = _mean_profile(profiles, name)
+            if len(profiles) < len(soundings):
+                mean.notes.append(f"{name} is from {len(profiles)} of them")
+    if pressures := [each.surface_pressure for each in soundings if each.surface_pressure]:
+        mean.surface_pressure = float(np.mean(pressures))
+    return mean
+
+
+def _mean_profile(profiles: list[Profile], name: str) -> Profile:
+    """The mean where most members have values. From there it follows their mean gradient.
+
+    A plain mean would jump where a member ends, and a scheme would take the jump for an inversion.
+    """
+    low, high = min(each.z[0] for each in profiles), max(each.z[-1] for each in profiles)
+    z = np.arange(0.0, high, COMPOSITE_SPACING)
+    z = np.unique([low, *z[z > low], high])
+    values = np.ma.masked_invalid([np.where(each.spans(z), each.at(z), np.nan) for each in profiles])
+    members = values.count(axis=0)
+    plain = np.interp(z, z[members > 0], values.mean(axis=0).compressed())
+    steps = (values[:, 1:] - values[:, :-1]).mean(axis=0)
+    shape = np.append(0.0, np.cumsum(np.where(np.ma.getmaskarray(steps), np.diff(plain), steps.data)))
+    mean = shape + (plain - shape)[np.argmax(members)]
+    return Profile(z, np.maximum(mean, 0.0) if name in ("qv", "qc", "tke") else mean)
+
+
+def covering(sounding: Reading, faces: Array, extend: bool) -> tuple[dict[str, Profile], list[str]]:
+    """The sounding over the whole column, if `extend` allows; and a record of what was made up."""
+    table, record, top, lowest = {}, [], float(faces[-1]), 0.5 * float(faces[1])
+    for name, profile in sounding.table.items():
+        place, start, end = f"{sounding.source}: {name}", profile.z[0], profile.z[-1]
+        short = f"{place} ends at {end:g} m, below the model top at {top:g} m."
+        if end < min(_LEAST_DEPTH, top):
+            raise InputError(f"{short} If its heights are in km, state that, as in 'z [km]'.")
+        if start > lowest + HEIGHT_TOLERANCE:
+            if not extend:
+                raise InputError(
+                    f"{place} starts at {start:g} m, above the lowest level at {lowest:g} m. Add --extend to "
+                    "hold that value down to the surface, or the --elevation if heights are above sea level."
+                )
+            record.append(f"{name} is held constant below {start:g} m")
+        table[name] = profile.to_the_ground() if start > lowest + HEIGHT_TOLERANCE else profile
+        if end < top - HEIGHT_TOLERANCE:
+            if not extend:
+                raise InputError(f"{short} Add --extend to continue it upward, or lower the model's --top.")
+            above = np.linspace(end, top, 11)[1:]
+            continued, rule = _continued(name, profile, above)
+            record.append(f"{name} {rule} above {end:g} m")
+            table[name] = Profile(np.append(table[name].z, above), np.append(table[name].values, continued))
+    return table, record
+
+
+def _continued(name: str, profile: Profile, above: Array) -> tuple[Array, str]:
+    top, last = profile.z[-1], profile.values[-1]
+    if name == "theta":
+        depth = min(LAPSE_DEPTH, top - profile.z[0]) or LAPSE_DEPTH
+        gradient = max(float(last - profile.at(top - depth)) / depth, 0.0)
+        return last + gradient * (above - top), f"rises by {1000.0 * gradient:.2f} K/km"
+    if name == "qv":
+        rule = f"decays with a scale height of {VAPOUR_SCALE_HEIGHT:g} m"
+        return last * np.exp((top - above) / VAPOUR_SCALE_HEIGHT), rule
+    return np.full(above.size, last), "is held constant"

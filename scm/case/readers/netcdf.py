@@ -1,0 +1,79 @@
+"""Opening netCDF files, and taking values from them, so that a failure is a clear error."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ...errors import InputError
+from ...jit.fields import Array
+from .numbers import without_fill
+from .profiles import MAX_VALUES
+from .reading import quoted
+from .text import read_bytes
+from .units import find_unit, usual_units
+
+_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+# netCDF4's classes. It is imported only when a file is opened.
+Dataset: TypeAlias = Any
+Variable: TypeAlias = Any
+
+
+def is_netcdf(path: Path) -> bool:
+    return read_bytes(path, 4) in _SIGNATURES
+
+
+@contextmanager
+def open_netcdf(path: Path) -> Iterator[Dataset]:
+    import netCDF4
+
+    try:
+        # An absolute path is never taken for a server's address.
+        with warnings.catch_warnings(action="ignore"), netCDF4.Dataset(path.absolute()) as file:
+            _check_complete(path, file)
+            yield file
+    except (OSError, RuntimeError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read as netCDF: {cause}.") from None
+
+
+def _check_complete(path: Path, file: Dataset) -> None:
+    """The library reads zeros from beyond the end of a classic file."""
+    if file.file_format.startswith("NETCDF3"):
+        size = sum(variable.size * variable.dtype.itemsize for variable in file.variables.values())
+        if size > path.stat().st_size:
+            raise InputError(f"{path}: the file is cut short: its variables alone take {size} bytes.")
+
+
+def attribute(holder: Any, name: str) -> str:
+    """An attribute as text; empty if there is none."""
+    return str(holder.getncattr(name)).strip() if name in holder.ncattrs() else ""
+
+
+def is_numeric(variable: Variable) -> bool:
+    return isinstance(variable.datatype, np.dtype) and variable.datatype.kind in "fiu"
+
+
+def values_of(variable: Variable, source: Path | str) -> Array:
+    """With NaN in the gaps."""
+    if not is_numeric(variable) or variable.size > MAX_VALUES:
+        cause = f"it has {variable.size} values, too many" if is_numeric(variable) else "it holds no numbers"
+        raise InputError(f"{source}, variable {variable.name}: {cause}.")
+    values = np.ma.filled(np.ma.asarray(variable[...]).astype(np.float64), np.nan)
+    return without_fill(np.where(np.isfinite(values), values, np.nan))
+
+
+def in_si(variable: Variable, kind: str, source: Path | str) -> Array:
+    """The values in the SI unit of their kind, which they have already if they state none."""
+    units = attribute(variable, "units")
+    unit = find_unit(units, kind)
+    if units and unit is None:
+        raise InputError(
+            f"{source}, variable {variable.name}: {quoted(units)} is no unit of {kind}. "
+            f"Known: {usual_units(kind)}."
+        )
+    values = values_of(variable, source)
+    return values * unit.scale + unit.offset if unit else values

@@ -1,0 +1,80 @@
+"""`scm score`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ...errors import InputError
+from ..options import Assignments, Json
+from ..reading import Names, RadialTangential, SheetName, account
+from ..terminal import note, number, print_json, print_table
+
+if TYPE_CHECKING:
+    from ...case.case import Case
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(score)
+
+
+def score(
+    profiles: Annotated[
+        list[str],
+        typer.Argument(metavar="PROFILES...", help="Tables, netCDF profiles, or the output of CM1 or DALES."),
+    ],
+    case: Annotated[str, typer.Option("--case", metavar="CASE", help="The case that was run.")],
+    radial_tangential: RadialTangential = False,
+    names: Names = None,
+    sheet: SheetName = None,
+    assignments: Assignments = None,
+    json: Json = False,
+) -> None:
+    """Score another model's profiles against a case's LES.
+
+    Profiles that vary in time are averaged over the case's window.
+    """
+    from ...analysis.outside import score_run
+    from ...case.load import load_case
+    from ...case.overrides import parse_assignments
+    from ...case.readers.means import read_runs
+    from ...case.readers.paths import expand
+    from ...case.readers.reading import Hints, check_names_used, parse_names
+
+    loaded = load_case(case).with_overrides(parse_assignments(assignments or []))
+    if loaded.reference is None:
+        cause = (
+            f"the override of {', '.join(loaded.voided_by)} voids its" if loaded.voided_by else "it has no"
+        )
+        raise InputError(f"{loaded.name} cannot score anything: {cause} reference.")
+    hints = Hints(parse_names(names or []), loaded.settings.thermodynamics.surface_pressure, sheet=sheet)
+    runs = read_runs(expand(profiles), hints)
+    check_names_used(hints)
+    summaries = [score_run(loaded, run, radial_tangential=radial_tangential) for run in runs]
+    for run in runs:
+        note(account(run))
+    if json:
+        print_json(summaries if len(runs) > 1 else summaries[0])
+    else:
+        _print_scores(loaded, summaries)
+
+
+def _print_scores(case: "Case", summaries: list[dict[str, Any]]) -> None:
+    from ...analysis.diagnostics import DIAGNOSTICS
+    from ..comparison import Row, label
+
+    first = summaries[0]
+    noise = f"noise {first['reference_noise']:.3f}" if first["reference_noise"] else ""
+    rows: list[Row] = [["score", *(f"{each['score']:.3f}" for each in summaries), noise]]
+    rows += [
+        [f"  {name} error", *(f"{each['errors'][name]:.3f}" for each in summaries)]
+        for name in first["errors"]
+    ]
+    rows.append(None)
+    for name, (units, meaning) in DIAGNOSTICS.items():
+        values = [*(each["diagnostics"][name] for each in summaries), first["reference"][name]]
+        if any(value is not None for value in values):
+            rows.append([label(meaning, units), *map(number, values)])
+    print(f"{case.name}: {case.settings.title}\n" if case.settings.title else f"{case.name}\n")
+    titles = [each["profiles"] for each in summaries] if len(summaries) > 1 else ["your model"]
+    print_table(["", *titles, "LES"], rows)
+    print("\nScore: 0 is the LES, 1 is no turbulence at all.")
