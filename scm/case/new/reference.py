@@ -30,10 +30,10 @@ def read_reference(request: Request, draft: Draft, preferred: Window | None) -> 
         covered = [time_mean(run, wanted) for run in runs]
         window = max(min(start for start, _ in covered), 0.0), max(end for _, end in covered)
         if window[1] > _LONGEST_RUN:
-            raise InputError(f"{runs[0].source}: its times reach {window[1]:g} s; count them from the start.")
+            raise InputError(f"{runs[0].source}: time reaches {window[1]:g} s; it must start at 0.")
         if window != wanted and wanted in (request.window, preferred):
             draft.notes.append(
-                f"Of the window from {wanted[0]:g} to {wanted[1]:g} s the reference covers only {window[0]:g} "
+                f"Of the window {wanted[0]:g} to {wanted[1]:g} s the reference covers only {window[0]:g} "
                 f"to {window[1]:g} s, so that is the case's window."
             )
     for run in runs:
