@@ -102,7 +102,7 @@ class EdmfTke(Parameters):
             ),
             "grid-convergence": (
                 "The surface length uses the lowest level's zeta at every height, and the shortest length is"
-                " half a cell and sets the floor of TKE, so the mixing depends on the grid, most in stable air."
+                " half a cell and sets the floor of TKE, so the mixing depends on the grid."
             ),
         }
         if self.background_viscosity:
