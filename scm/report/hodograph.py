@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..analysis.diagnostics import Diagnosed
 from ..case.case import Case
-from ..figures.panels import Backdrop, below, heading_of
+from ..figures.panels import Backdrop, below
 from ..figures.style import house_style, new_figure
 from ..result.result import Result
 from .bench import is_hurricane
@@ -55,11 +55,11 @@ def draw_hodographs(case: Case, groups: Sequence[tuple[Family, Sequence[Result]]
     """A panel for each family, with equal scales on the two axes so that angles are true."""
     backdrop = Backdrop.of(case, [result for _, results in groups for result in results])
     columns, rows = min(len(groups), _COLUMNS), -(-len(groups) // _COLUMNS)
-    width, height = max(0.3 + 3.47 * columns, 7.0), 0.5 + 4.5 * rows
+    width, height = max(0.3 + 3.47 * columns, 4.6), 0.5 + 4.5 * rows
     figure = new_figure(width, height)
     margins = {"left": 0.72 / width, "right": 1 - 0.2 / width, "bottom": 1.6 / height}
     grid = figure.add_gridspec(rows, columns, top=1 - 0.7 / height, wspace=0.25, hspace=0.7, **margins)
-    figure.text(0.72 / width, 1 - 0.12 / height, heading_of(case), va="top", fontsize=11)
+    figure.text(0.72 / width, 1 - 0.12 / height, f"Hodographs of {case.name}", va="top", fontsize=11)
     u, v = ("Radial wind", "Tangential wind") if is_hurricane(case) else ("u", "v")
     for index, (family, results) in enumerate(groups):
         axes = figure.add_subplot(grid[index])
