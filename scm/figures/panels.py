@@ -93,6 +93,16 @@ def below(profile: Profile, top: float) -> tuple[np.ndarray, np.ndarray]:
     return profile.values[:count], profile.z[:count]
 
 
+def _with_gaps(diagnosed: Diagnosed, name: str) -> Profile:
+    """A profile to draw: NaN where it is masked, so that its line breaks there."""
+    profile = diagnosed.profiles[name]
+    if name not in ("k_eff", "l_eff"):
+        return profile
+    z = diagnosed.profiles["stress"].z
+    z = z[profile.spans(z)]
+    return Profile(z, np.where(np.isin(z, profile.z), profile.at(z), np.nan))
+
+
 def draw_panel(
     axes: Axes, panel: Panel, backdrop: Backdrop, results: Sequence[Drawable], styles: Styles
 ) -> None:
@@ -109,7 +119,8 @@ def draw_panel(
     marker: dict[str, Any] = {"marker": "o", "markersize": 2.5} if panel.logarithmic else {}
     lowest = top
     for diagnosed, style in lines:
-        if diagnosed and (profile := diagnosed.profiles.get(panel.variable)):
+        if diagnosed and panel.variable in diagnosed.profiles:
+            profile = _with_gaps(diagnosed, panel.variable)
             axes.plot(*below(profile, top), **style, **marker)
             lowest = profile.z[profile.z > 0.0].min(initial=lowest)
     if backdrop.les and (spread := backdrop.les.profiles.get(f"{panel.variable}_sd")):
