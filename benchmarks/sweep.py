@@ -1,6 +1,6 @@
 """Measure `scm sweep` as a user runs it: python benchmarks/sweep.py [speed] [memory]
 
-speed   The sweep's overhead, runs a second on one core, and two workers against one. It needs an idle machine.
+speed   The sweep's overhead, runs a second on one core, and two workers against one. Use an idle machine.
 memory  The largest process, from 1,000 to 100,000 very short runs.
 
 Linux and macOS only, as it asks the system what each command used.

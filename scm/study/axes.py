@@ -11,6 +11,7 @@ from ..case.settings import TABLE_KEYS
 from ..errors import InputError
 
 _DIGITS = 12  # so that a grid holds 0.15, and not 0.15000000000000002
+_CLOSEST = 100_000  # values of a range that are checked for repeats; the first lie closest together
 _TEXT_KEYS = (*TABLE_KEYS, "title", "reference.source")  # a colon in their values is no range
 _FORMS = "write a,b,c or lo:hi:count or lo:hi, with log: before a range to space it logarithmically"
 _TOP_LEVEL_COMMA = re.compile(r",(?![^\[]*\])")
@@ -138,7 +139,7 @@ def _parse_range(key: str, spec: str, integer: bool) -> Axis:
     if integer and not (low.is_integer() and high.is_integer()):
         raise InputError("this key takes whole numbers")
     if integer and axis.count:
-        too_many = axis.count > high - low + 1
-        if too_many or len({axis.value(index) for index in range(axis.count)}) < axis.count:
+        closest = range(min(axis.count, _CLOSEST))
+        if axis.count > high - low + 1 or len(set(map(axis.value, closest))) < len(closest):
             raise InputError(f"this key takes whole numbers, and {axis.count} values would repeat some")
     return axis

@@ -4,6 +4,7 @@ The searches are repeated from the start when a calibration resumes. They ask fo
 order, and find those that are done in the database.
 """
 
+import math
 import os
 from collections.abc import Sequence
 from functools import partial
@@ -89,29 +90,42 @@ class _Calibration:
                 name = self.definition.cases[case].name
                 raise RunError(f"{name} cannot be protected, as the scheme fails on it as it stands: {cause}")
 
-    def cost(self, cases: list[int], points: Sequence[Point]) -> Array:
-        """The mean score, unless a run fails or a protected case is made worse than is allowed."""
-        scores = self.scores.of(points, cases + self.protected)
+    def cost(self, cases: list[int], points: Sequence[Point], matters: float = math.inf) -> Array:
+        """The mean score, unless a run fails or a protected case is made worse than is allowed.
+
+        The protected cases are run only where the mean is at most `matters`.
+        """
+        costs = self.scores.of(points, cases).mean(axis=1)
+        checked = np.flatnonzero(costs <= matters)
+        scores = self.scores.of([points[index] for index in checked.tolist()], self.protected)
         limits = self.base_scores[self.protected] + self.request.allowance
-        excess = np.maximum(scores[:, len(cases) :] - limits, 0.0).sum(axis=1)
-        costs = np.where(excess > 0.0, _REFUSED * (1.0 + excess), scores[:, : len(cases)].mean(axis=1))
-        costs = np.where(np.isnan(scores).any(axis=1), _FAILED, costs)
+        excess = np.maximum(scores - limits, 0.0).sum(axis=1)
+        costs[checked] = np.where(excess == 0.0, costs[checked], _REFUSED * (1.0 + excess))
+        costs[np.isnan(costs)] = _FAILED
         if cases == self.fitted:
             self.costs.update(zip(points, costs.tolist(), strict=True))
         return costs
 
-    def search(self, cases: list[int], stage: str) -> Optimum:
-        """It sees no score of any other fitted case, not even through where it starts."""
+    def search(self, cases: list[int], stage: str) -> tuple[Optimum, float]:
+        """The optimum and its cost. No other fitted case has a say, not even in where the search starts.
+
+        It first ignores the protected cases: if its optimum passes them anyway, their runs are saved.
+        """
         self.runner.progress.stage, request = stage, self.request
-        return minimise(
-            self.definition.axes,
-            partial(self.cost, cases),
-            self.base,
-            size=self.definition.options["population"],
-            generations=request.generations,
-            tolerance=request.tolerance,
-            seed=request.seed,
-        )
+        for matters in (-math.inf, math.inf):
+            optimum = minimise(
+                self.definition.axes,
+                partial(self.cost, cases, matters=matters),
+                self.base,
+                size=self.definition.options["population"],
+                generations=request.generations,
+                tolerance=request.tolerance,
+                seed=request.seed,
+            )
+            cost = float(self.cost(cases, [optimum.point])[0])
+            if cost < _REFUSED or not self.protected:
+                break
+        return optimum, cost
 
     def scores_at(self, point: Point, cases: list[int]) -> list[float | None]:
         return [None if np.isnan(score) else score for score in self.scores.of([point], cases)[0].tolist()]
@@ -119,18 +133,18 @@ class _Calibration:
     def fit(self) -> dict[str, Any]:
         """What the folder keeps as `fit`."""
         axes, request = self.definition.axes, self.request
-        optimum = self.search(self.fitted, "fitting")
-        self._refuse_no_fit(self.costs[optimum.point])
+        optimum, least = self.search(self.fitted, "fitting")
+        self._refuse_no_fit(least)
         self.runner.progress.stage = "finding the ranges"
-        explore(axes, partial(self.cost, self.fitted), list(self.costs), request.tolerance, request.seed)
+        near_best = partial(self.cost, self.fitted, matters=least + request.tolerance)
+        explore(axes, near_best, list(self.costs), request.tolerance, request.seed)
         best = min([optimum.point, *self.costs], key=self.costs.__getitem__)
         good = [point for point, cost in self.costs.items() if cost <= self.costs[best] + request.tolerance]
         folds = []
         for case in self.fitted if len(self.fitted) > 1 else []:
             others = [other for other in self.fitted if other != case]
-            fold = self.search(others, f"without {self.definition.cases[case].name}")
-            passed = self.cost(others, [fold.point])[0] < _REFUSED
-            score = self.scores_at(fold.point, [case])[0] if passed else None
+            fold, least = self.search(others, f"without {self.definition.cases[case].name}")
+            score = self.scores_at(fold.point, [case])[0] if least < _REFUSED else None
             folds.append({"values": fold.point, "converged": fold.converged, "score": score})
         return {
             "values": best,
@@ -168,6 +182,7 @@ def define_calibration(request: CalibrationRequest) -> tuple[Definition, Job]:
             )
     size = request.population or max(_MIN_POPULATION, _POPULATION_PER_KEY * len(plan.axes))
     fitted, cases, searched = len(request.cases), len(plan.cases), size * (request.generations + 1)
+    searched *= 2 if request.protect else 1
     points, folds = 1 + searched + exploration_size(len(plan.axes)), fitted if fitted > 1 else 0
     total = points * cases + folds * (searched * (cases - 1) + 1)
     first = first_population(plan.axes, _MIN_POPULATION, request.seed).tolist()

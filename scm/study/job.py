@@ -15,6 +15,7 @@ from ..case.case import Case
 from ..case.overrides import split_overrides
 from ..column.build import compiled_loop
 from ..column.loop import take_steps
+from ..column.prescribe import initial_column, prescribe
 from ..errors import InputError, RunError
 from ..jit.fingerprint import Fingerprint
 from ..result.result import Result
@@ -68,7 +69,7 @@ def column_of_scalar(name: str) -> str:
 
 def column_digest() -> str:
     """A hash of the code, other than the scheme's, that decides a row."""
-    return Fingerprint(take_steps, execute, score_profiles, diagnose_for).digest
+    return Fingerprint(take_steps, initial_column, prescribe, score_profiles, diagnose_for).digest
 
 
 @dataclass(frozen=True, eq=False)

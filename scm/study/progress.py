@@ -60,7 +60,8 @@ class Progress:
             return
         self._drawn, text = time.monotonic(), self._count()
         if rate := self._rate():
-            text += f", {rate:,.{int(rate < 100)}f} runs/s, {duration((self.total - self.done) / rate)} left"
+            left = ("" if self._exact else "at most ") + duration((self.total - self.done) / rate)
+            text += f", {rate:,.{int(rate < 100)}f} runs/s, {left} left"
         text += f"; {self.stage}" if self.stage else ""
         if self._bar:
             self._bar.update(

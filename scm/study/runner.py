@@ -14,7 +14,7 @@ from .job import OK, Job, Outcome, Task
 from .progress import Progress
 from .request import Request
 from .store import Store, runs_done, writing
-from .workers import Batch, LocalPool, Pool
+from .workers import Batch, LocalPool, Pool, usable_cores
 
 if TYPE_CHECKING:
     from .folder import StudyFolder
@@ -182,11 +182,13 @@ def estimate(request: Request, definition: Definition, job: Job) -> Estimate:
     shares = [(random.permutation(count) + 0.5) / count for _ in definition.axes]
     points = [tuple(a.at(s[i]) for a, s in zip(definition.axes, shares, strict=True)) for i in range(count)]
     tasks = list(tasks_at(definition, enumerate(points)))
-    with closing(_open_pool(request, job)) as pool:
+    timing = request.model_copy(update={"workers": min(request.workers or usable_cores(), usable_cores())})
+    with closing(_open_pool(timing, job)) as pool:
         job.compile()
         for _ in range(2):  # a worker's first runs are slow
             dispatcher = Dispatcher(pool)
             dispatcher.run(tasks, len(tasks), lambda _: None)
             if dispatcher.seconds > _WARM_SECONDS:
                 break
-        return Estimate(definition, done, pool.size(), dispatcher.seconds / len(tasks))
+        workers = pool.size() if request.scheduler else request.workers or pool.size()
+        return Estimate(definition, done, workers, dispatcher.seconds / len(tasks))

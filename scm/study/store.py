@@ -5,10 +5,11 @@ calibration has ended, `fit`. `runs` has a row for each run. `profiles(run, data
 """
 
 import json
+import os
 import shutil
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,6 +40,10 @@ _RESULT_FILES = (
 _PAGE = 5000  # rows that are in memory at a time
 _PATIENCE = 600.0  # s for which a writer waits for a reader, and a reader for a writer
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+class _Unbegun(InputError):
+    """The database has no tables yet."""
 
 
 def quoted(name: str) -> str:
@@ -173,7 +178,7 @@ def writing(folder: Path, definition: Definition) -> Iterator[Store]:
     path = folder / DATABASE
     check_writable(folder)
     for name in _RESULT_FILES:
-        if (folder / name).exists() and not path.exists():
+        if os.path.lexists(folder / name) and not os.path.lexists(path):
             raise InputError(f"{folder} holds {name}, which is not from this study. Choose another --out.")
     try:
         with ExitStack() as stack:
@@ -205,7 +210,7 @@ def writing(folder: Path, definition: Definition) -> Iterator[Store]:
 def reading(folder: Path) -> Iterator[Store]:
     """Read the study in `folder`, which may be unfinished or still running."""
     path = folder / DATABASE
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(
             f"{folder} is not the output of scm sweep, sensitivity or calibrate: it has no {DATABASE}."
         )
@@ -213,7 +218,7 @@ def reading(folder: Path) -> Iterator[Store]:
         # Not opened read-only: SQLite must be able to undo the half-written commit that a kill can leave.
         with closing(sqlite3.connect(path, timeout=_PATIENCE)) as connection:
             if not (definition := _stored_definition(connection, path)):
-                raise InputError(f"{path} is empty: the study was stopped as it began.")
+                raise _Unbegun(f"{path} is empty: the study was stopped as it began.")
             yield Store(folder, connection, definition)
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path} cannot be read: {error}.") from None
@@ -221,8 +226,8 @@ def reading(folder: Path) -> Iterator[Store]:
 
 def runs_done(folder: Path | None, definition: Definition) -> int:
     """How much of this study a folder holds. Refuses a folder that holds another."""
-    if not folder or not (folder / DATABASE).is_file() or not (folder / DATABASE).stat().st_size:
-        return 0
-    with reading(folder) as store:
-        _refuse_another(folder, store.definition, definition)
-        return store.counts()[0]
+    if folder and os.path.isfile(folder / DATABASE):
+        with suppress(_Unbegun), reading(folder) as store:
+            _refuse_another(folder, store.definition, definition)
+            return store.counts()[0]
+    return 0
