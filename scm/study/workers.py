@@ -51,10 +51,15 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _serve(connection: Any, job: Job | bytes) -> None:
-    """A worker's whole life: say that it is ready, then answer each batch."""
+def become_worker() -> None:
+    """Make this child process end when its parent does, however that happens."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and the parent acts on it
     threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _serve(connection: Any, job: Job | bytes) -> None:
+    """A worker's whole life: say that it is ready, then answer each batch."""
+    become_worker()
     sys.stdout = sys.stderr  # stdout is for results, whatever a scheme prints
     ready: Job = pickle.loads(job) if isinstance(job, bytes) else job
     ready.compile()
