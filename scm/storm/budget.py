@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..jit.fields import Array
-from .domain import OUTER_EDGE, SPONGE, TOP, Domain
+from .domain import MOMENTUM_ROW, OUTER_EDGE, SPONGE, TOP, Domain
 
 
 def excess_momentum(domain: Domain) -> float:
@@ -27,8 +27,10 @@ def budgets(
     area, lost = domain.radius * domain.spacing, domain.momentum_loss.sum(axis=0) / window
     inflow = -mass * domain.radial_flow_sum[-1] / window  # at each height
     descent = -area * domain.vertical_flow_sum[:, -1] / window  # at each radius
+    # Of r u at the edge, the last column's share carries the ghost's M, and the ghost's share the column's.
+    at_edge = np.average(momentum[-2:], weights=(domain.outward_ratio[MOMENTUM_ROW], 1.0))
     torques = {
-        "outer_edge": inflow.sum() * momentum[-2:].mean() - lost[OUTER_EDGE],
+        "outer_edge": inflow.sum() * at_edge - lost[OUTER_EDGE],
         "top": descent @ momentum[1:-1] - lost[TOP],
         "surface": surface_density * (area * domain.radius) @ means["vw"][:, 0],
         "sponge": -lost[SPONGE],

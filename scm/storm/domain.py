@@ -13,6 +13,7 @@ from ..scheme.variables import prepared
 U_ROW = 0
 MOMENTUM_ROW = 1  # r (v - V): the angular momentum in excess of the gradient wind's
 WIND_ROWS = 2
+GHOSTS = 2
 RADIAL, VERTICAL = 0, 1
 # Where excess angular momentum leaves a column, other than to its neighbours and the surface.
 OUTER_EDGE, TOP, SPONGE = 0, 1, 2
@@ -34,8 +35,10 @@ class Domain(Fields):
     radial_advection = _scalar(bool)  # of the scheme's state
     vertical_advection = _scalar(bool)
 
-    # The state at the start of a substep, which neighbours read while a column changes its own.
+    # The state at the start of a substep, which neighbours read while a column changes its own. It goes on
+    # for GHOSTS columns beyond the outer edge, each the one before times its row's `outward_ratio`.
     before = Attached(3)
+    outward_ratio = Attached()
     radial_flow = Attached(2)  # r u on the edges
     vertical_flow = Attached(2)  # rho w on the faces
     pace = Attached()  # 1 / the longest substep that the column can take
@@ -56,6 +59,7 @@ class Domain(Fields):
     substep = _scalar()
     substeps_done = _scalar(int)  # in the present step
     time_left = _scalar()  # of the present step, once this substep is done
+    in_turbulence = Attached()  # 1 while a column is there, so it stays 1 where a scheme has raised
     failed = _scalar(bool)
     stopped = _scalar(bool)  # the phase in which it failed is complete
 

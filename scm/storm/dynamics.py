@@ -14,8 +14,8 @@ which neither damps nor feeds the inertial oscillation.
 
 from ..jit import formula, kernel
 from ..jit.fields import Array
-from .domain import MOMENTUM_ROW, OUTER_EDGE, RADIAL, SPONGE, TOP, U_ROW, VERTICAL, WIND_ROWS, Domain
-from .transport import advect_radially, advect_vertically, find_flow
+from .domain import GHOSTS, MOMENTUM_ROW, OUTER_EDGE, RADIAL, SPONGE, TOP, U_ROW, VERTICAL, WIND_ROWS, Domain
+from .transport import advect_radially, advect_vertically, carried_value, find_flow
 
 MAX_TURN = 0.25  # radians of the inertial oscillation in a substep: its period is then right to 0.3 %
 
@@ -37,6 +37,13 @@ def survey(domain: Domain, i: int) -> None:
     for row in range(WIND_ROWS, before.shape[0]):
         for k in range(u.size):
             before[row, k] = model.advected[row - WIND_ROWS, k]
+    if i == domain.radius.size - 1:
+        for ghost in range(i + 1, i + 1 + GHOSTS):
+            for row in range(before.shape[0]):
+                for k in range(u.size):
+                    domain.before[ghost, row, k] = (
+                        domain.outward_ratio[row] * domain.before[ghost - 1, row, k]
+                    )
     diffusion = (_conductance(domain, i) + _conductance(domain, i + 1)) / r**3
     turning = abs((model.forcing.coriolis + 2.0 * wind[0] / r) * domain.momentum_gradient[i] / r) ** 0.5
     domain.pace[i] = max(find_flow(domain, i) + diffusion, turning / MAX_TURN)
@@ -89,8 +96,14 @@ def _count_flows(domain: Domain, i: int) -> None:
     area = domain.radius[i] * domain.spacing
     domain.momentum_loss[i, TOP] += dt * area * domain.vertical_flow[i, mass.size] * momentum[mass.size - 1]
     if i == domain.radius.size - 1:
+        inside, ghost, beyond = domain.before[i - 1], domain.before[i + 1], domain.before[i + 2]
+        row, to_courant = MOMENTUM_ROW, dt / (domain.edge_radius[i + 1] * domain.spacing)
         for k in range(mass.size):
-            domain.momentum_loss[i, OUTER_EDGE] += dt * mass[k] * domain.radial_flow[i + 1, k] * momentum[k]
+            flow = domain.radial_flow[i + 1, k]
+            carried = carried_value(
+                inside[row, k], momentum[k], ghost[row, k], beyond[row, k], flow * to_courant
+            )
+            domain.momentum_loss[i, OUTER_EDGE] += dt * mass[k] * flow * carried
 
 
 @kernel

@@ -111,9 +111,9 @@ def draw_map(axes: Axes, result: SectionResult, field: Field, values: Array | No
     radius_axis(axes, result.storm)
 
 
-def map_grid(titles: Sequence[str], heading: str, columns: int = _COLUMNS) -> tuple[Figure, list[Axes]]:
+def map_grid(titles: Sequence[str], heading: str) -> tuple[Figure, list[Axes]]:
     """Panels for `draw_map`, with the legend of its lines."""
-    figure, all_axes = panel_grid(titles, columns, heading, 1, _PANEL)
+    figure, all_axes = panel_grid(titles, _COLUMNS, heading, 1, _PANEL)
     grid = all_axes[0].get_gridspec()
     grid.update(right=1.0 - 0.55 / figure.get_figwidth(), wspace=0.3)  # type: ignore[union-attr]
     lines = {"radius of maximum gradient wind": _RMW, "inflow depth": _INFLOW_TOP}
@@ -132,7 +132,7 @@ def draw_fields(result: SectionResult) -> Figure:
 
 
 @house_style()
-def draw_differences(results: Sequence[SectionResult]) -> Figure:
+def draw_differences(results: Sequence[SectionResult], fields: Sequence[Field] = FIELDS) -> Figure:
     """differences.png: the same fields, of each section less the first."""
     first, *others = results
     for other in others:
@@ -141,11 +141,11 @@ def draw_differences(results: Sequence[SectionResult]) -> Figure:
         ):
             raise InputError("sections on different grids have no figure of differences.")
     base, *labels = labels_of(results)
-    titles = [f"{field.title} ({field.units})" for _ in others for field in FIELDS]
+    titles = [f"{field.title} ({field.units})" for _ in others for field in fields]
     figure, all_axes = map_grid(titles, _heading(first.storm, f"Differences from {base}"))
     panels = iter(all_axes)
     for other, label in zip(others, labels, strict=True):
-        for field, axes in zip(FIELDS, panels, strict=False):
+        for field, axes in zip(fields, panels, strict=False):
             shared = field.name in first.means and field.name in other.means
             values = other.means[field.name] - first.means[field.name] if shared else None
             absent = "no difference" if shared else "not in both schemes"

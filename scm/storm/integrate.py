@@ -16,12 +16,13 @@ from ..jit.marks import jit_enabled
 from ..scheme.base import Scheme, is_hook
 from ..scheme.binding import compile_scheme
 from .budget import budgets, excess_momentum
-from .domain import RADIAL, VERTICAL, WIND_ROWS, Domain
+from .domain import GHOSTS, MOMENTUM_ROW, RADIAL, U_ROW, VERTICAL, WIND_ROWS, Domain
 from .storm import Storm
 from .threads import run_until, unreported
 
 _CELLS_PER_TASK = 400  # enough work that claiming it costs nothing, and little to wait for at a phase's end
 _TASKS_PER_THREAD = 2  # with fewer, another thread only adds waiting
+_OUTWARD_LIMITS = (0.5, 1.0)  # for a table whose wind ends near zero, where its ratio means nothing
 _FIXED = ("pressure", "exner", "density", "density_face", "qc", "radiative_heating")
 _BYTES_PER_FIELD = 250  # of the Python objects that describe one
 
@@ -68,6 +69,15 @@ def ghosted_momentum(storm: Storm) -> Array:
     return np.concatenate([momentum[:1], momentum, [beyond]])
 
 
+def _outward_ratio(storm: Storm, rows: int) -> Array:
+    """Beyond the outer edge the departures fall off as the gradient wind does; the scheme's state stays."""
+    r, ratio = storm.radius[-2:], np.ones(rows)
+    inner, outer = storm.wind.at(r)
+    ratio[U_ROW] = np.clip(outer / inner, *_OUTWARD_LIMITS) if inner else 1.0
+    ratio[MOMENTUM_ROW] = ratio[U_ROW] * r[1] / r[0]
+    return ratio
+
+
 def build_domain(storm: Storm, scheme: Scheme) -> Domain:
     """A section at time zero, in gradient balance."""
     settings, radius, spacing = storm.settings, storm.radius, storm.edges[1]
@@ -86,7 +96,8 @@ def build_domain(storm: Storm, scheme: Scheme) -> Domain:
         radius=radius,
         edge_radius=storm.edges,
         momentum_gradient=(momentum[2:] - momentum[:-2]) / (2.0 * spacing),
-        before=np.zeros((columns, rows, cells)),
+        before=np.zeros((columns + GHOSTS, rows, cells)),
+        outward_ratio=_outward_ratio(storm, rows),
         radial_flow=np.zeros((columns + 1, cells)),
         vertical_flow=np.zeros((columns, cells + 1)),
         pace=np.zeros(columns),
@@ -96,6 +107,7 @@ def build_domain(storm: Storm, scheme: Scheme) -> Domain:
         vertical_flow_sum=np.zeros((columns, cells + 1)),
         advection_sum=np.zeros((columns, rows, 2, cells)),
         momentum_loss=np.zeros((columns, 3)),
+        in_turbulence=np.zeros(columns),
         unclaimed=counters[0],
         unfinished=counters[1],
     )
@@ -120,18 +132,31 @@ def _steps_in_python(scheme: Scheme) -> bool:
 
 def advance(domain: Domain, steps: int, threads: int = 1, report: Callable[[int], None] = unreported) -> None:
     """Go on to the end of step number `steps`. Stops with a `RunError` at the first that is not sound."""
-    if steps > domain.steps_done:
-        run_until(domain, steps, threads, report)
+    try:
+        if steps > domain.steps_done:
+            run_until(domain, steps, threads, report)
+    except Exception as error:
+        if not domain.in_turbulence.any():
+            raise
+        raise _failure_of_column(domain, int(np.argmax(domain.in_turbulence)), error) from error
     if domain.failed:
-        raise _failure(domain)
+        for i, model in enumerate(domain.models):
+            if not is_sound(model):
+                raise _failure_of_column(domain, i, model.scheme.error)
+        raise _runaway(domain)
 
 
-def _failure(domain: Domain) -> BaseException:
-    for radius, model in zip(domain.radius, domain.models, strict=True):
-        if model.scheme.error and not isinstance(model.scheme.error, RunError):
-            return model.scheme.error
-        if not is_sound(model):
-            return RunError(f"at r = {radius / 1e3:g} km, {model.scheme.error or describe_failure(model)}")
+def _failure_of_column(domain: Domain, i: int, error: BaseException | None) -> BaseException:
+    """`error` is what its scheme raised, if anything."""
+    if isinstance(error, KeyboardInterrupt):
+        return error
+    model = domain.models[i]
+    time = (model.steps_done + domain.in_turbulence[i]) * model.column.dt  # the end of the step that failed
+    cause = model.scheme.explain(error, time) if error else describe_failure(model)
+    return RunError(f"at r = {domain.radius[i] / 1e3:g} km, {cause}")
+
+
+def _runaway(domain: Domain) -> RunError:
     i = int(np.argmax(domain.pace))
     column = domain.models[i].column
     k = int(np.argmax(np.abs(domain.vertical_flow[i])))

@@ -34,7 +34,9 @@ def _advance(domain: Domain, i: int) -> None:
     for k in range(column.cells):
         applied.u_forcing[k] = (column.u[k] - applied.u_forcing[k]) * rate
         applied.v_forcing[k] = (column.v[k] - applied.v_forcing[k]) * rate
+    domain.in_turbulence[i] = 1.0
     apply_turbulence(model)
+    domain.in_turbulence[i] = 0.0
     restore_balance(domain, i)
     model.steps_done += 1
     if not is_sound(model):

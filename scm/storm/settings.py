@@ -78,7 +78,7 @@ class Settings(Section):
     forcing: Holland | Rankine | Tabulated
     turbulence: Turbulence = Field(default_factory=Turbulence)
     sponge: case.Sponge | None = None
-    surface: case.Sea | case.Bulk | case.Land
+    surface: pydantic.SerializeAsAny[Section]  # any kind that a case has
     thermodynamics: Thermodynamics
 
 
@@ -114,6 +114,8 @@ def _table(name: str, content: Any) -> Section:
         raise InputError(f"{name} must be a table, [{name}], not {content!r}.")
     if name in KINDS and str(content.get("kind")) not in KINDS[name]:
         raise InputError(unknown(f"{name}.kind of a storm", str(content.get("kind", "")), KINDS[name]))
+    if name == "surface" and "series" in content:
+        raise InputError("surface.series: a storm's surface cannot follow a table against time.")
     return _validate(_TABLES.get(name) or KINDS[name][content["kind"]], content, f"{name}.")
 
 

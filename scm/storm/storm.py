@@ -1,13 +1,14 @@
 """A storm in memory: its settings, its gradient wind, and the case of a column at any radius."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..case.built_in import CASE_FILE, built_in_cases
 from ..case.case import Case, locate_table, make_case
 from ..case.overrides import apply_overrides
 from ..case.table import Table, read_table
@@ -23,7 +24,7 @@ STORM_FILE = "storm.toml"
 SOUNDING = "sounding.csv"  # its name in a column's case
 _FILE_KEYS = ("forcing.profile", "thermodynamics.sounding")
 _STABILITY_SAMPLES = 4000  # radii at which a profile is checked, unless there are more columns
-StormLike = str | PathLike[str] | None
+StormLike = str | os.PathLike[str] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +56,9 @@ class Storm:
 
 def load_storm(storm: StormLike = None, overrides: Mapping[str, Any] | None = None) -> Storm:
     """A storm's TOML file, a folder with a storm.toml, or the default storm; with some keys changed."""
-    is_default = storm is None or storm == DEFAULT_STORM.stem
-    path = DEFAULT_STORM if storm is None or is_default else Path(fspath(storm))
-    path = path / STORM_FILE if path.is_dir() else path
+    path = _find(storm)
     name = path.resolve().parent.name if path.name == STORM_FILE else path.stem
-    content, place = read_toml(path), name if is_default else str(path)
+    content, place = read_toml(path), name if path == DEFAULT_STORM else str(path)
     try:
         parse_settings(content)
         if overrides:
@@ -68,6 +67,16 @@ def load_storm(storm: StormLike = None, overrides: Mapping[str, Any] | None = No
         return _make_storm(name, parse_settings(content), dict(overrides or {}), path.parent)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+
+
+def _find(storm: StormLike) -> Path:
+    if storm is None or storm == DEFAULT_STORM.stem:
+        return DEFAULT_STORM
+    given = Path(storm)
+    path = given / STORM_FILE if os.path.isdir(given) else given
+    if not os.path.exists(path) and (storm in built_in_cases() or os.path.exists(given / CASE_FILE)):
+        raise InputError(f"{given} is a column's case, which has one radius. A section needs a storm's file.")
+    return path
 
 
 def _override(content: dict[str, Any], overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
@@ -110,7 +119,9 @@ def _make_storm(name: str, settings: Settings, overrides: dict[str, Any], folder
     wind.check_stable(np.linspace(innermost, outermost, between * (radial.columns - 1) + 1))
 
     if air.sounding:
-        tables["thermodynamics.sounding"] = read_table(folder / air.sounding)
+        tables["thermodynamics.sounding"] = read_table(
+            folder / air.sounding, surface_pressure=air.surface_pressure
+        )
         sounding = {
             key: item for key, item in tables["thermodynamics.sounding"].items() if key not in ("u", "v")
         }

@@ -4,6 +4,7 @@ They are Python's own, and live only for the call. So nothing is left that a lat
 can run side by side, and an exception in a scheme arrives as itself.
 """
 
+import math
 import os
 import threading
 import time
@@ -14,8 +15,7 @@ from ..errors import InputError
 from ..jit.build import entry_point
 from .domain import Domain
 
-# A thread returns to Python after about this much work, to show progress and so that Ctrl-C is heard.
-_CELLS_PER_CALL = 1_000_000
+_CALL_TIME = 0.1  # s of work before a thread returns to Python, to show progress and to hear Ctrl-C
 # A thread that waits much longer than a task takes is waiting for one that has lost its core. It sleeps, and
 # twice as long whenever that soon happens again, so a busy machine runs the section at one thread's speed.
 _PATIENCE = 4.0  # in tasks
@@ -51,13 +51,13 @@ def unreported(steps_done: int) -> None:
 def run_until(domain: Domain, steps: int, threads: int, report: Callable[[int], None]) -> None:
     """Bring the section to the end of a step, or to its failure. `report` hears the number of steps done."""
     take_tasks = compiled_tasks()
-    most = max(_CELLS_PER_CALL // (domain.columns_per_task * domain.before.shape[-1]), 1)
     domain.steps_wanted = steps
     domain.unfinished[0] = domain.unclaimed[0] = domain.tasks
     start = time.thread_time()
     take_tasks(domain, 2 * domain.tasks, 1)  # one substep, to learn how long a task takes
     task = max((time.thread_time() - start) / domain.tasks, _SHORTEST_TASK)
-    patience = int(_PATIENCE * task * _LOOKS_PER_SECOND)
+    most = math.ceil(_CALL_TIME / task)
+    patience = int(_PATIENCE * task * _LOOKS_PER_SECOND) if threads > 1 else 1
     errors: list[BaseException] = []
     over = threading.Event()
 

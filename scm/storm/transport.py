@@ -5,12 +5,12 @@
 Finite volumes, upwind and second order, with the column's limited slopes. A cell changes by the flow through
 each side times the difference between the value carried there and its own. With continuity that is the flux
 form, so it conserves; and either direction can be left out. It makes no new extremes as long as the Courant
-numbers of a cell's four sides add up to no more than one. Air that enters has the value of the end cell.
+numbers of a cell's four sides add up to no more than one. Air entering at the top has the top cell's value.
 """
 
 from ..column.advection import limited_rise
 from ..jit import formula, kernel
-from .domain import RADIAL, VERTICAL, Domain
+from .domain import MOMENTUM_ROW, RADIAL, VERTICAL, Domain
 
 
 @kernel
@@ -21,6 +21,8 @@ def find_flow(domain: Domain, i: int) -> float:
     r, r_inside, r_outside = domain.radius[i], domain.radius[inside], domain.radius[outside]
     outer, upward, mass = domain.radial_flow[i + 1], domain.vertical_flow[i], model.applied.mass
     per_area, inner_weight = 1.0 / (r * domain.spacing), 0.5 if i > 0 else 0.0
+    if outside == i:  # r u goes on as r (v - V) does
+        r_outside *= domain.outward_ratio[MOMENTUM_ROW]
     fastest = below = 0.0
     for k in range(u.size):
         inner = inner_weight * (r * u[k] + r_inside * u_inside[k])
@@ -32,7 +34,7 @@ def find_flow(domain: Domain, i: int) -> float:
 
 
 @formula
-def _carried(first: float, second: float, third: float, fourth: float, courant: float) -> float:
+def carried_value(first: float, second: float, third: float, fourth: float, courant: float) -> float:
     """The value that crosses the middle of four equal cells in a row."""
     far = first if courant > 0.0 else fourth
     upwind = second if courant > 0.0 else third
@@ -44,17 +46,17 @@ def _carried(first: float, second: float, third: float, fourth: float, courant: 
 @kernel
 def advect_radially(domain: Domain, i: int, row: int) -> None:
     """Set `change` to what a substep of radial advection does to one row of column i."""
-    before, last, change = domain.before, domain.radius.size - 1, domain.change[i, RADIAL]
+    before, change = domain.before, domain.change[i, RADIAL]
     own, per_area = before[i, row], domain.substep / (domain.radius[i] * domain.spacing)
     for k in range(own.size):
         change[k] = 0.0
-    for edge in range(max(i, 1), min(i + 1, last) + 1):  # the axis and the outer edge change nothing
+    for edge in range(max(i, 1), i + 2):  # nothing crosses the axis
         first, second = before[max(edge - 2, 0), row], before[edge - 1, row]
-        third, fourth = before[edge, row], before[min(edge + 1, last), row]
+        third, fourth = before[edge, row], before[edge + 1, row]
         flow, inward = domain.radial_flow[edge], per_area if edge == i else -per_area
         to_courant = domain.substep / (domain.edge_radius[edge] * domain.spacing)
         for k in range(own.size):
-            carried = _carried(first[k], second[k], third[k], fourth[k], flow[k] * to_courant)
+            carried = carried_value(first[k], second[k], third[k], fourth[k], flow[k] * to_courant)
             change[k] += inward * flow[k] * (carried - own[k])
 
 

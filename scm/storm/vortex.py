@@ -12,7 +12,6 @@ from ..case.table import Table
 from ..errors import InputError
 from ..jit.fields import Array
 
-MAX_WIND = 150.0  # m/s, as in a case
 _SLOPE_STEP = 1.0e-5  # of the radius, for a centred difference
 
 
@@ -121,8 +120,6 @@ def tabulated_wind(forcing: Tabulated, table: Table, innermost: float, extent: f
             f"{place}: r runs from {r[0]:g} to {r[-1]:g} m, but must start between 0 and the first column at "
             f"{innermost:g} m, and reach radial.extent = {extent:g} m."
         )
-    for i in np.flatnonzero(np.abs(wind) > MAX_WIND):
-        raise InputError(f"{place}: gradient_wind = {wind[i]:g} at r = {r[i]:g} m passes {MAX_WIND:g} m/s.")
     if r[0] > 0.0:
         r, wind = np.append(0.0, r), np.append(0.0, wind)
     if wind[0] != 0.0:
