@@ -2,9 +2,7 @@
 
 import csv
 import multiprocessing
-import os
 import pickle
-import signal
 from collections.abc import Iterable
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -19,6 +17,7 @@ from matplotlib.figure import Figure
 from ..errors import RunError
 from ..figures.style import save_figure
 from ..files import csv_text, folder_names
+from ..study.workers import become_worker, usable_cores
 from .content import Cell, Plate, Sheet
 from .figure_data import data_of
 
@@ -46,7 +45,7 @@ class Publisher:
     def __init__(self, folder: Path, *, workers: bool = False) -> None:
         self.folder = folder
         self._names: list[str] = []
-        self._pool = _pool() if workers and _cores() > 1 else None
+        self._pool = _pool() if workers and usable_cores() > 1 else None
         self._saving: list[Future[None]] = []
 
     def __enter__(self) -> Self:
@@ -100,17 +99,9 @@ class Publisher:
 
 
 def _pool() -> ProcessPoolExecutor:
-    """Spawned, since a compiled loop's threads do not survive a fork. Ctrl-C is the parent's."""
-    return ProcessPoolExecutor(
-        min(_cores(), _MAX_WORKERS),
-        multiprocessing.get_context("spawn"),
-        initializer=signal.signal,
-        initargs=(signal.SIGINT, signal.SIG_IGN),
-    )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Spawned, since a compiled loop's threads do not survive a fork."""
+    spawn = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(min(usable_cores(), _MAX_WORKERS), spawn, initializer=become_worker)
 
 
 def _save_both(figure: Figure, stem: Path) -> None:
