@@ -1,5 +1,8 @@
 """What `scm sweep`, `scm sensitivity` and `scm calibrate` share: their options, and printing a study."""
 
+import re
+import shutil
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +13,7 @@ from ..errors import InputError
 from .terminal import note, number, print_table
 
 if TYPE_CHECKING:
+    from ..study.findings import StudyTable
     from ..study.folder import StudyFolder
     from ..study.runner import Estimate
 
@@ -112,7 +116,7 @@ def _print_estimate(estimate: "Estimate") -> None:
     )
 
 
-def _shown(column: object, value: Any, inputs: set[str]) -> str:
+def _shown(column: str, value: Any, inputs: set[str]) -> str:
     """A parameter's value in full, so that it can be typed again, and a result to three digits."""
     if value is None or isinstance(value, float):
         if column in inputs and value is not None:
@@ -121,13 +125,30 @@ def _shown(column: object, value: Any, inputs: set[str]) -> str:
     return str(value)
 
 
+def _print_table(table: "StudyTable", keys: list[str]) -> None:
+    """In a terminal that is too narrow, what all rows share goes into the title, and headings are broken."""
+    title, frame = table.title, table.frame
+    inputs = set(frame.columns if table.name == "parameters" else keys)
+    columns = {
+        name: [_shown(name, value, inputs) for value in frame[name].tolist()] for name in frame.columns
+    }
+    header = list(columns)
+    width = sum(max(map(len, [name, *cells])) + 2 for name, cells in columns.items())
+    if sys.stdout.isatty() and width > shutil.get_terminal_size().columns:
+        for name in ("case", "scheme", "reference_noise", "samples"):
+            if len(set(columns.get(name, ()))) == 1:
+                title += f"; {name} {columns.pop(name)[0]}"
+        header = [re.sub(r"([._])(?=\w{4})", r"\1\n", name) for name in columns]
+    left = [place for place, name in enumerate(columns) if frame[name].dtype.kind not in "if"]
+    print(f"{title}\n")
+    print_table(header, zip(*columns.values(), strict=True), left=left)
+
+
 def _print_study(study: "StudyFolder") -> None:
-    for index, (name, title, frame) in enumerate(study.tables):
-        inputs = set(frame.columns if name == "parameters" else study.definition.keys)
-        rows = [[_shown(*item, inputs) for item in row.items()] for row in frame.to_dict("records")]
-        left = [place for place, kind in enumerate(frame.dtypes) if kind.kind not in "if"]
-        print(f"\n{title}\n" if index else f"{title}\n")
-        print_table(list(frame.columns), rows, left=left)
+    for index, table in enumerate(study.tables):
+        if index:
+            print()
+        _print_table(table, study.definition.keys)
     for text in study.notes:
         note(f"note: {text}")
     files = sorted(

@@ -135,7 +135,7 @@ def _check_values(axes: Sequence[Axis], fixed: Mapping[str, Any], apply: Callabl
                 except InputError as error:
                     errors.append(error)
             else:
-                raise errors[0]
+                raise errors[-1]
 
 
 def _check_case(case: Case, tables: dict[tuple[str, str], Any], overrides: Mapping[str, Any]) -> None:

@@ -60,9 +60,10 @@ class _Drawer:
         for page_name, some in pages_of(maps, _PANELS_A_PAGE // 2, f"{name}-map"):
             yield self._maps(page_name, some, columns)
 
-    def _caption(self, quantity: str, against: str, keys_left: int) -> str:
+    def _caption(self, quantity: str, against: str, keys_left: int, binned: bool = False) -> str:
         scored = quantity == "score"
-        rest = f": the {'lowest' if scored else 'mean'} over the other keys" if keys_left else ""
+        over = ["in each bin"] * binned + ["over the other keys"] * bool(keys_left)
+        rest = f": the {'lowest' if scored else 'mean'} {', '.join(over)}" if over else ""
         return f"{'Score' if scored else 'Diagnostics'} against {against}{rest}"
 
     def _set_axis(self, axes: Axes, which: Any, bins: Bins, defaults: Sequence[Any]) -> None:
@@ -78,6 +79,7 @@ class _Drawer:
                 str(value) if len(str(value)) < 20 else f"...{str(value)[-16:]}" for value in bins.values
             ]
             slanted = which == "x" and sum(map(len, words)) > 30
+            axes.set(**{f"{which}lim": (bins.edges[0], bins.edges[-1])})
             axis.set_ticks(bins.centres, words, **({"rotation": 30, "ha": "right"} if slanted else {}))
         else:
             axes.locator_params(axis=which, nbins=5)
@@ -138,8 +140,8 @@ class _Drawer:
 
     @house_style()
     def _maps(self, name: str, page: Sequence[tuple[Shown, str, int]], columns: int) -> StudyFigure:
-        keys = self.definition.keys
-        caption = self._caption(page[0][1], " and ".join(keys[:2]), len(keys) - 2)
+        keys, binned = self.definition.keys, not all(bins.values for bins in self.for_map)
+        caption = self._caption(page[0][1], " and ".join(keys[:2]), len(keys) - 2, binned)
         figure, all_axes = panels(len(page), columns, caption, (4.0, 3.0))
         data = [
             row for axes, panel in zip(all_axes, page, strict=True) for row in self._map_panel(axes, *panel)
