@@ -69,6 +69,15 @@ def quirks_of(scheme: MynnParameters) -> dict[str, str]:
             "Level 3's countergradient terms are explicit. In free convection they oscillate from step to"
             " step, the more the longer the step."
         )
+        quirks["bounds:heat_variance"] = quirks["bounds:water_variance"] = (
+            "Level 3 has no floor on its variances, and countergradient fluxes can overdraw them."
+            " The fluxes take a negative variance as zero."
+        )
+    if scheme.plumes:
+        quirks["grid-convergence:convective"] = (
+            "MYNN's plumes start from the lowest face, with the air that they find there, so what they carry"
+            " depends on that face's height. With plumes = false the results converge."
+        )
     if scheme.plumes and scheme.plume_sources:
         quirks["conservation:sources"] = (
             "MYNN adds subsidence and detrainment on top of the plumes' flux, and they do not sum to zero."
