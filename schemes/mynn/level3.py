@@ -9,7 +9,7 @@ On the interior faces, for x in theta_l and q_w,
 import math
 
 from scm.jit import formula, kernel
-from scm.scheme.constants import clip
+from scm.scheme.constants import CP, LATENT_HEAT, clip
 from scm.scheme.exchange import Column
 
 from .constants import B2, BUOYANCY, C3
@@ -87,6 +87,21 @@ def level3(column: Column, own: MynnVariables) -> None:
         own.gamma_water[k] = -heat_factor * own.water_departure[k]
         own.gamma_buoyancy[k] = heat_factor * buoyancy
         own.stability_momentum[k] += momentum_factor * buoyancy
+
+
+@kernel
+def limit_countergradient(column: Column, own: MynnVariables, limit: float) -> None:
+    """Not in the published scheme. Scale a face's Gammas so that a step moves at most `limit` kelvin.
+
+    Water counts by its latent heat.
+    """
+    for k in range(1, column.cells):
+        gamma = max(abs(own.gamma_heat[k]), LATENT_HEAT / CP * abs(own.gamma_water[k]))
+        change = column.dt * own.length[k] * own.q[k] * gamma * column.inverse_dz_face[k]
+        factor = limit / max(change, limit)
+        own.gamma_heat[k] *= factor
+        own.gamma_water[k] *= factor
+        own.gamma_buoyancy[k] *= factor
 
 
 @formula

@@ -37,7 +37,8 @@ def _zigzag(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
 def _flicker(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
     if not means["km_flicker"] > NOTABLE_FLICKER:
         return None
-    remedy = "a shorter step, or level 2.5" if scheme.level == 3.0 else "a shorter step"
+    unlimited = scheme.level == 3.0 and not scheme.countergradient_limit
+    remedy = "a shorter step, or with scheme.countergradient_limit=0.02" if unlimited else "a shorter step"
     return (
         f"Km changes by {means['km_flicker']:.0%} from one step to the next, which can inflate the mean TKE."
         f" Compare with {remedy}."
@@ -72,6 +73,11 @@ def quirks_of(scheme: MynnParameters) -> dict[str, str]:
         quirks["bounds:heat_variance"] = quirks["bounds:water_variance"] = (
             "Level 3 has no floor on its variances, and countergradient fluxes can overdraw them."
             " The fluxes take a negative variance as zero."
+        )
+    if scheme.level == 3.0 and not scheme.countergradient_limit:
+        quirks["finite:countergradient"] = quirks["bounds:countergradient"] = (
+            "Level 3's countergradient flux is explicit, and can run away at long steps in thin cells."
+            " countergradient_limit = 0.02 stops that."
         )
     if scheme.plumes:
         quirks["grid-convergence:convective"] = (

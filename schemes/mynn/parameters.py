@@ -119,6 +119,14 @@ class MynnParameters(TaperedScheme):
         sweep=(16.0, 26.0),
         source="Nakanishi and Niino 2009",
     )
+    countergradient_limit: float = parameter(
+        0.0,
+        "K",
+        "most that level 3's countergradient flux through a face may warm a cell in one step; 0 for no limit",
+        bounds=(0.0, 10.0),
+        sweep=(0.02, 0.5),
+        source="ours: a remedy for level 3's divergence at long steps and in thin cells",
+    )
     dissipative_heating: bool = parameter(True, "", "dissipated TKE heats the air", source=RELEASED)
     cloud_option: int = parameter(
         2,

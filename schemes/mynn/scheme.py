@@ -34,7 +34,7 @@ from .length import (
     turnover_lengths,
 )
 from .level2 import level2
-from .level3 import level3, moment_departures, no_corrections
+from .level3 import level3, limit_countergradient, moment_departures, no_corrections
 from .level25 import level25
 from .moments import copy_moments_to_top, diagnose_moments, moment_production, moment_system
 from .notes import notes_on, quirks_of
@@ -158,6 +158,8 @@ class Mynn(MynnParameters):
         if self.level == 3.0:
             moment_departures(column, own)
             level3(column, own)
+            if self.countergradient_limit:
+                limit_countergradient(column, own, self.countergradient_limit)
         else:
             no_corrections(own)
         diffusivities(column, own, mixing)

@@ -26,7 +26,7 @@ def test_it_is_described(name):
         assert parameter.bounds[0] <= parameter.sweep[0] < parameter.sweep[1] <= parameter.bounds[1]
 
 
-@pytest.mark.parametrize("name", OWN)
+@pytest.mark.parametrize("name", [name for name in OWN if name != "countergradient_limit"])
 def test_it_changes_the_mixing(name):
     snapshot = (
         "stable_l3_rev_ml1" if name == "stable_surface_coefficient" else "stratocumulus_l3_rev_ml1_pdf2"
@@ -48,6 +48,22 @@ def test_its_bounds_give_a_finite_run_or_a_refusal(name):
                 assert (name, value) == ("b1", 28.0) and "no equilibrium" in str(error)
             else:
                 assert 0 < result.means["tke"].max() < 100
+
+
+def test_level_3_diverges_at_a_long_step_unless_its_countergradient_terms_are_limited():
+    with pytest.raises(scm.RunError, match="not finite"):
+        scm.run("cbl-calm", "mynn3", {"time.step": 300.0})
+    limited = scm.run("cbl-calm", "mynn3", {"time.step": 300.0, "scheme.countergradient_limit": 0.02})
+    assert limited.score < 0.1
+    assert limited.means["km_flicker"] < 0.1
+
+
+def test_the_countergradient_limit_holds_and_leaves_smaller_fluxes_alone():
+    free = stepped("convective_l3_orig_ml2")
+    flux = free.mixing.wtheta_countergradient
+    most = 0.5 * flux.max()
+    limited = stepped("convective_l3_orig_ml2", countergradient_limit=most * free.column.dt / 40.0)
+    np.testing.assert_allclose(limited.mixing.wtheta_countergradient, np.minimum(flux, most))
 
 
 def test_every_corner_of_the_closures_sweep_ranges_is_accepted():
