@@ -61,12 +61,13 @@ def notes_on(scheme: MynnParameters, means: Mapping[str, Any]) -> list[str]:
 
 
 def quirks_of(scheme: MynnParameters) -> dict[str, str]:
-    quirks = {
-        "zigzag": "In stable air MYNN's stress does not rise steadily with the shear, so neighbouring faces"
-        " can carry one stress at different shears, and K alternates between them."
-    }
+    quirks = dict.fromkeys(
+        ("zigzag:hurricane", "zigzag:stable"),
+        "In stable air MYNN's stress does not rise steadily with the shear, so neighbouring faces can carry"
+        " one stress at different shears, and K alternates between them.",
+    )
     if scheme.level == 3.0:
-        quirks["flicker"] = (
+        quirks["flicker:convective"] = (
             "Level 3's countergradient terms are explicit. In free convection they oscillate from step to"
             " step, the more the longer the step."
         )
@@ -76,8 +77,8 @@ def quirks_of(scheme: MynnParameters) -> dict[str, str]:
         )
     if scheme.level == 3.0 and not scheme.countergradient_limit:
         quirks["finite:countergradient"] = quirks["bounds:countergradient"] = (
-            "Level 3's countergradient flux is explicit, and can run away at long steps in thin cells."
-            " countergradient_limit = 0.02 stops that."
+            "Level 3's countergradient flux is explicit, and can run away at long steps in thin cells, or"
+            " where a cloud makes air with almost no TKE unstable. countergradient_limit = 0.02 stops that."
         )
     if scheme.plumes:
         quirks["grid-convergence:convective"] = (
