@@ -23,5 +23,11 @@ class ConstantK(Scheme):
             mixing.km[k] = self.diffusivity
             mixing.kh[k] = self.diffusivity / self.prandtl
 
+    def quirks(self) -> dict[str, str]:
+        return {
+            "log-layer": "A constant K cannot follow kappa u* z, so there is no logarithmic layer.",
+            "grid-convergence": "With no logarithmic layer, the surface fluxes depend on the lowest level.",
+        }
+
 
 CONSTANT_K = ConstantK()

@@ -6,17 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case.case import Case
+from ..case.settings import SCORED_COLUMNS
 from ..case.table import Profile, Table
 from ..errors import InputError
 from ..jit.fields import Array
 
 # The columns of each quantity. Those that a case does not score still get an rmse.
 QUANTITIES = {
-    "wind": ("u", "v"),
-    "speed": ("speed",),
-    "stress": ("uw", "vw"),
-    "theta": ("theta",),
-    "heat_flux": ("wtheta",),
+    **SCORED_COLUMNS,
     "tke": ("tke",),
     "qv": ("qv",),
     "moisture_flux": ("wqv",),

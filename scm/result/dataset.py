@@ -108,6 +108,7 @@ def _attributes(result: "Result") -> dict[str, Any]:
         "scheme": result.scheme.name,
         "scheme_class": f"{type(scheme).__module__}:{type(scheme).__qualname__}",
         "parameters": json.dumps(summary["parameters"]),
+        "scheme_source": json.dumps(result.scheme.source_files()),  # a plug-in's, for the record
         "window": list(result.case.settings.time.average),
         **({} if result.score is None else {"score": result.score}),
         "summary": json.dumps(summary),

@@ -1,6 +1,5 @@
 """Run EDMF-TKE's experiments, or call it directly on the state of a snapshot of the Fortran."""
 
-import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,9 +13,9 @@ from scm.scheme.constants import CP, GRAVITY, R_DRY, REFERENCE_PRESSURE
 from scm.scheme.exchange import Mixing, Surface
 from scm.scheme.geometry import column_on
 from scm_schemes.edmf_tke.presets import GFS, TC
-from support.oracle import ORACLE, read_csv
+from support import oracle
 
-SNAPSHOTS = sorted(path.stem for path in (ORACLE / "edmf-tke/snapshots").glob("*.csv"))
+SNAPSHOTS = sorted(path.stem for path in (oracle.ORACLE / "edmf-tke/snapshots").glob("*.csv"))
 
 # Table 1 of Chen and Marks (2024), as changes to edmf-tke-tc.
 EXPERIMENTS = {
@@ -38,11 +37,8 @@ def run(case, overrides=None, scheme="edmf-tke-tc", **parameters):
 
 
 def read_snapshot(name):
-    """Its table and its header's values. A zeta cut of "none" is our threshold of zero."""
-    path = f"edmf-tke/snapshots/{name}.csv"
-    lines = re.findall(r"^# (options|surface|results): (.*)", (ORACLE / path).read_text(), re.MULTILINE)
-    header = {label: dict(re.findall(r"(\w+)=(\S+)", line.replace("=none", "=0"))) for label, line in lines}
-    return read_csv(path), {label: pd.Series(values).astype(float) for label, values in header.items()}
+    table, header = oracle.read_snapshot(f"edmf-tke/snapshots/{name}.csv")
+    return table, {label: pd.Series(values) for label, values in header.items()}
 
 
 def exner(pressure):

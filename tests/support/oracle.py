@@ -21,7 +21,8 @@ def read_snapshot(name):
     for line in (ORACLE / name).read_text().splitlines():
         label, _, pairs = line.removeprefix("# ").partition(": ")
         if label in ("options", "surface", "results"):
-            header[label] = {key: float(value) for key, value in (pair.split("=") for pair in pairs.split())}
+            pairs = (pair.split("=") for pair in pairs.replace("=none", "=0").split())  # no zeta cut
+            header[label] = {key: float(value) for key, value in pairs}
     return read_csv(name), header
 
 
