@@ -11,6 +11,8 @@ import numpy as np
 from ..case.built_in import CASE_FILE, built_in_cases
 from ..case.case import Case, locate_table, make_case
 from ..case.overrides import apply_overrides
+from ..case.readers.detect import read_file
+from ..case.readers.reading import Hints
 from ..case.table import Table, read_table
 from ..errors import InputError
 from ..files import read_toml
@@ -119,9 +121,8 @@ def _make_storm(name: str, settings: Settings, overrides: dict[str, Any], folder
     wind.check_stable(np.linspace(innermost, outermost, between * (radial.columns - 1) + 1))
 
     if air.sounding:
-        tables["thermodynamics.sounding"] = read_table(
-            folder / air.sounding, surface_pressure=air.surface_pressure
-        )
+        hints = Hints(surface_pressure=air.surface_pressure)
+        tables["thermodynamics.sounding"] = read_file(folder / air.sounding, hints).table
         sounding = {
             key: item for key, item in tables["thermodynamics.sounding"].items() if key not in ("u", "v")
         }

@@ -114,6 +114,8 @@ def tabulated_wind(forcing: Tabulated, table: Table, innermost: float, extent: f
     place = f"{forcing.profile} (forcing.profile)"
     if "gradient_wind" not in table:
         raise InputError(f"{place}: there is no column 'gradient_wind' with values.")
+    if table["gradient_wind"].times is not None:
+        raise InputError(f"{place}: the gradient wind cannot vary in time.")
     r, wind = table["gradient_wind"].z, table["gradient_wind"].values
     if not 0.0 <= r[0] <= innermost or r[-1] < extent:
         raise InputError(
