@@ -16,6 +16,8 @@ from .readers.reading import Hints, Reading
 from .settings import STEADY_TABLE_KEYS, TABLE_KEYS, Reference, Settings, Vortex, parse_settings, value_of
 from .table import Table, format_table
 
+_SAME_PRESSURE = 200.0  # Pa
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -120,4 +122,9 @@ def _read(settings: Settings, file: str, folder: Path) -> Reading:
     reading = read_file(folder / file, hints)
     if isinstance(settings.forcing, Vortex) and reading.winds == "earth":
         reading.leave_out_winds("in a vortex u is radial and v tangential, and these are east and north")
+    own = reading.surface_pressure if "thermodynamics.sounding" in keys else None
+    if own and abs(own - settings.thermodynamics.surface_pressure) > _SAME_PRESSURE:
+        reading.notes.append(
+            f"its surface pressure, {own:.0f} Pa, gives way to thermodynamics.surface_pressure"
+        )
     return reading

@@ -15,9 +15,11 @@ from .readers.reading import Hints
 __all__ = ["HEIGHT_TOLERANCE", "Profile", "Table", "format_table", "on_common_heights", "read_table"]
 
 
-def read_table(path: Path, axis: str = "z") -> dict[str, Profile]:
+def read_table(path: Path, axis: str = "z", surface_pressure: float | None = None) -> dict[str, Profile]:
     """The profiles in a file of any format that we read, in SI units. With `axis="r"`, against radius."""
-    return read_file(path, Hints(axis="radius" if axis == "r" else axis)).table
+    return read_file(
+        path, Hints(surface_pressure=surface_pressure, axis="radius" if axis == "r" else axis)
+    ).table
 
 
 def on_common_heights(table: Table) -> dict[str, Array]:

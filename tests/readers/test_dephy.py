@@ -172,5 +172,5 @@ def test_a_def_file_is_answered_with_the_file_to_use(cli, tmp_path):
 
 def test_a_download_that_was_cut_short_is_refused(cli, tmp_path):
     path = dephy_file(tmp_path, {"forc_wa": 1}, wa=field(-0.01))
-    path.write_bytes(path.read_bytes()[:-1500])
+    path.write_bytes(path.read_bytes()[:-8])
     assert "cut short" in cli("run", path).err

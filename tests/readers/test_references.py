@@ -78,6 +78,8 @@ def test_mistakes_with_cm1_files(cli, tmp_path):
     assert "given twice" in refusal(first, first)
     assert "no record lies in the window from 3600 to 7200 s" in refusal(first, "--window", "1h,2h")
     assert "no umove" in refusal(cm1_file(tmp_path / "old.nc", 600.0, umove=None, vmove=None))
+    blown_up = cm1_file(tmp_path / "bad.nc", 600.0, vmove=("time yh xh", [[[1e20]]]))
+    assert "v = 1e+20 at 50 m is impossible" in refusal(blown_up)
     first.write_bytes(first.read_bytes()[:3000])
     assert str(first) in refusal(first)
     assert not (tmp_path / "case").exists()

@@ -79,6 +79,7 @@ SAME = {
     "aliases": "Height,THETA,Mixing ratio,U_wind\n" + BODY,
     "more aliases": "alt,Potential Temperature,mr,u\n" + BODY,
     "units in square brackets": "z [km],theta [degC],qv [g kg-1],u [m s^-1]\n" + IN_OTHER_UNITS,
+    "full-width brackets": DEGREES.replace("(", "\uff08").replace(")", "\uff09"),
     "units after the name": "z_km,theta_degC,qv g/kg,u_ms\n" + IN_OTHER_UNITS,
     "superscripts": "z (km AGL),θ (℃),qv (g kg⁻¹),u (m s⁻¹)\n" + IN_OTHER_UNITS,
     "units between spaces": "z (km) theta (deg C) qv (g kg-1) u\n"
@@ -133,6 +134,7 @@ REFUSED = {
     "below the surface": (CLEAN.replace("\n0,", "\n-20,"), "row 2, column z", "below"),
     "a word": (CLEAN.replace("306", "warm"), "row 4, column theta", "'warm'"),
     "an overflow": (CLEAN.replace("306", "*****"), "row 4, column theta"),
+    "a spreadsheet's error": (CLEAN.replace("\n500", "\n#DIV/0!"), "row 3, column z"),
     "infinity": (CLEAN.replace("306", "inf"), "row 4, column theta"),
     "a damaged last row": (CLEAN.replace("3000", "3OOO"), "row 5, column z"),
     "an unknown unit": (CLEAN.replace("z,", "z [furlong],"), "column z", "furlong", "km"),

@@ -27,7 +27,7 @@ def read_dephy(file: Dataset, path: Path) -> Case:
     sounding = _sounding(driver)
     forcing, forcing_tables = read_forcing(driver, sounding)
     surface, series = read_surface(driver, float(sounding["qv"].values[0]))
-    if driver.z[0] > _NEAR_THE_GROUND:
+    if abs(driver.z[0]) > _NEAR_THE_GROUND:
         raise InputError(f"zh, the height above the ground, starts at {driver.z[0]:g} m.")
     duration = seconds_between(driver.text("start_date"), driver.text("end_date"), "start_date and end_date")
     tables = {"sounding": sounding, **forcing_tables, **({"series": series} if series else {})}

@@ -58,8 +58,9 @@ def assemble(name: str, request: Request) -> tuple[Case, Draft]:
     _apply_keys(draft, {key: value for key, value in request.keys.items() if key not in of_reference})
     settings = draft.settings()
     faces = settings.grid.heights()
-    if _PRESSURE in draft.origins:
-        request = replace(request, hints=replace(request.hints, surface_pressure=draft.get(_PRESSURE)))
+    pressure = settings.thermodynamics.surface_pressure
+    stated = pressure if _PRESSURE in draft.origins else None
+    request = replace(request, hints=replace(request.hints, surface_pressure=stated, usual_pressure=pressure))
     if "time.average" in request.keys and not request.window:
         request = replace(request, window=settings.time.average)
     preferred = settings.time.average if like else None

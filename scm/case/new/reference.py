@@ -1,6 +1,7 @@
 """A new case's reference, and the window of the case that goes with it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _SAME_WIND = 0.15  # of the forcing wind: inertial oscillations aloft are smalle
 
 def read_reference(request: Request, draft: Draft, preferred: Window | None) -> tuple[Reading, Window | None]:
     """The mean of the runs, and the window that it stands for if they have times."""
-    runs = read_runs(request.references, request.hints)
+    runs = read_runs(request.references, replace(request.hints, elevation=None))
     window = default_window(runs, preferred)
     if window:
         wanted = request.window or window

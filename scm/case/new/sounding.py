@@ -44,6 +44,8 @@ def read_soundings(request: Request, draft: Draft, window: Window | None) -> Rea
             run.table = thermodynamics_of(run)
         if draft.is_vortex and not (request.radial_tangential or run.winds == "storm"):
             run.leave_out_winds("a vortex starts from its gradient wind, unless you say --radial-tangential")
+        if "speed" in run.table and "u" not in run.table and not run.winds:
+            run.notes.append("the speed is left out: it has no direction")
         run.table = {name: run.table[name] for name in SOUNDING_COLUMNS if name in run.table}
     draft.readings += runs if len(runs) == 1 else [*runs, composite(runs)]
     return draft.readings[-1]

@@ -94,7 +94,7 @@ def _from_heights(sheet: Sheet, hints: Hints) -> None:
                 REFERENCE_PRESSURE * (exner[lowest] + below) ** (CP / R_DRY)
             )
     else:
-        surface = np.array(hints.surface_pressure or REFERENCE_PRESSURE)
+        surface = np.array(hints.surface_pressure or hints.usual_pressure)
         exner = np.full(z.size, exner_at(surface))
         direct = "theta" in given and not given.keys() & {"dew_point", "relative_humidity"}
         for _ in range(0 if direct else _PASSES):

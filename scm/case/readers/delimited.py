@@ -23,7 +23,7 @@ _COORDINATES = {"z", "radius", "pressure", "time"}
 _AXIS_NAMES = {"z": "'z' (or height, or pressure)", "radius": "'r' (or radius)"}
 _SPACES = " "
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", _SPACES: "spaces"}
-_COMMENT = re.compile(r"""[\s"]*(?:#(?!N/A)|%(?=[\s%]*[a-zA-Z]{2})|!|//)+""")
+_COMMENT = re.compile(r"""[\s"]*(?:#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|%(?=[\s%]*[a-zA-Z]{2})|!|//)+""")
 _BLANK = re.compile(r"""[\s,;|"]*|[\s|+]*[-=_]{4}[-=_\s|+]*""")  # or a ruled line
 _WORD = re.compile(r'"[^"]*"|\S+')
 # Titles between spaces: with their units in brackets, or else of several words and well apart.
@@ -98,10 +98,10 @@ def _units_in(row: Row, separator: str, names: list[str], source: str) -> list[s
     readings = []
     for cells, _ in _titles_in(_uncommented(row.text), separator):
         cells = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell) for cell in cells]
-        stated = [parse_title("z", cell).units for cell in cells if not is_gap(cell)]
-        numbers = any(is_number(cell) and cell != "1" for cell in stated)
-        known = [cell for cell in stated if cell != "1" and is_unit(cell)]
-        if known and not numbers and 2 * len(known) >= len(stated) - stated.count("1"):
+        if any(is_number(cell) and cell != "1" for cell in cells):
+            continue
+        stated = [parse_title("z", cell).units for cell in cells if not is_gap(cell) and cell != "1"]
+        if stated and 2 * sum(map(is_unit, stated)) >= len(stated):
             readings.append(["" if is_gap(cell) else cell for cell in cells])
     for cells in readings:
         if separator != _SPACES or len(cells) == len(names):

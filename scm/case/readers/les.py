@@ -10,6 +10,7 @@ from ..profile import SURFACE, Profile
 from .air import mixing_ratio
 from .netcdf import Dataset, attribute, in_si, values_of
 from .reading import Reading, Understood
+from .vocabulary import QUANTITIES
 
 CM1_FORMAT = "CM1 domain diagnostics"
 # The last letter of a CM1 flux: resolved, subgrid, the advection scheme's diffusion, the near-wall model.
@@ -75,7 +76,12 @@ class _Means:
         if times.any() and heights.any():
             if (np.diff(z[heights]) <= 0.0).any():
                 raise InputError(f"{self.reading.source}: the heights of {names[0]} do not rise.")
-            kept = values[np.ix_(times, heights)]
+            kept, possible = values[np.ix_(times, heights)], QUANTITIES[quantity]
+            for row, k in np.argwhere((kept < possible.low) | (kept > possible.high)):
+                raise InputError(
+                    f"{self.reading.source}, variable {names[0]}: {quantity} = {kept[row, k]:g} at "
+                    f"{z[heights][k]:g} m is impossible."
+                )
             self.reading.table[quantity] = Profile(z[heights], kept, self.times[self.written][times])
             units = attribute(self.file[names[0]], "units")
             self.reading.columns.append(Understood(" + ".join(names), quantity, units))

@@ -41,11 +41,27 @@ def open_netcdf(path: Path) -> Iterator[Dataset]:
 
 
 def _check_complete(path: Path, file: Dataset) -> None:
-    """The library reads zeros from beyond the end of a classic file."""
-    if file.file_format.startswith("NETCDF3"):
-        size = sum(variable.size * variable.dtype.itemsize for variable in file.variables.values())
-        if size > path.stat().st_size:
-            raise InputError(f"{path}: the file is cut short: its variables alone take {size} bytes.")
+    """The library reads zeros from beyond the end of a classic file, so its least size is added up here."""
+    if not file.file_format.startswith("NETCDF3"):
+        return
+    size = 32 + sum(8 + _padded(len(name)) for name in file.dimensions) + _size_of_attributes(file)
+    for name, variable in file.variables.items():
+        size += 28 + _padded(len(name)) + 4 * variable.ndim + _size_of_attributes(variable)
+        size += variable.size * variable.dtype.itemsize
+    if size > path.stat().st_size:
+        raise InputError(f"{path}: the file is cut short: it has {path.stat().st_size} bytes of {size}.")
+
+
+def _padded(size: int) -> int:
+    return -(-size // 4) * 4
+
+
+def _size_of_attributes(holder: Any) -> int:
+    values = {name: holder.getncattr(name) for name in holder.ncattrs()}
+    return sum(
+        12 + _padded(len(name)) + _padded(len(value) if isinstance(value, str) else np.asarray(value).nbytes)
+        for name, value in values.items()
+    )
 
 
 def attribute(holder: Any, name: str) -> str:

@@ -22,6 +22,7 @@ class Hints:
 
     names: dict[str, Source] = field(default_factory=dict)  # by our name
     surface_pressure: float | None = None
+    usual_pressure: float = 1.0e5  # at the surface, for a file with no pressure if that is not stated
     elevation: float | None = None  # of the ground, if heights are above sea level
     axis: str = "z"  # or "radius", for a storm's gradient wind
     sheet: str | None = None  # of a workbook

@@ -53,6 +53,7 @@ class Sheet:
         assert title.quantity is not None
         name, quantity = title.quantity, QUANTITIES[title.quantity.removesuffix(SPREAD)]
         if np.isnan(raw).all():
+            self.note(f"{title.name} has no values")
             return
         if not title.units and name in _EVIDENT_UNITS:
             units, low, high = _EVIDENT_UNITS[name]

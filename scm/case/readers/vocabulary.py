@@ -150,6 +150,9 @@ def parse_title(text: str, units_below: str = "") -> Title:
     """Understand `Height [km]`, `theta_K` or `qv g/kg`, with the units of the row below if it has none."""
     if len(text) > _LONGEST_TITLE:
         return Title(text[:_LONGEST_TITLE], "")
+    text, units_below = (
+        unicodedata.normalize("NFKC", each.replace("º", "°")) for each in (text, units_below)
+    )
     above_sea = any(datum[1] for datum in _DATUM.finditer(f"{text} {units_below}"))
     text, units_below = (re.sub(r"[\[(]\s*[\])]", "", _DATUM.sub("", each)) for each in (text, units_below))
     name, units = split_units(text.strip())

@@ -53,7 +53,9 @@ def new_case(
     surface_pressure: Annotated[str | None, _option("P", "In Pa, or such as 960hPa.")] = None,
     top: Annotated[str | None, _option("Z", "The model's top; 3000 m by default.")] = None,
     window: Annotated[str | None, _option("FROM,TO", "Of the time means, in s or such as 3h,5h.")] = None,
-    elevation: Annotated[str | None, _option("Z", "Of the ground, if heights are above sea level.")] = None,
+    elevation: Annotated[
+        str | None, _option("Z", "Of the ground, if soundings count from sea level.")
+    ] = None,
     extend: Annotated[
         bool, typer.Option("--extend", help="Continue a short sounding to the surface and the model's top.")
     ] = False,
