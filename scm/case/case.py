@@ -120,6 +120,7 @@ def _read(settings: Settings, file: str, folder: Path) -> Reading:
         strict=keys.isdisjoint(STEADY_TABLE_KEYS),
     )
     reading = read_file(folder / file, hints)
+    reading.drop_lone_times()
     if isinstance(settings.forcing, Vortex) and reading.winds == "earth":
         reading.leave_out_winds("in a vortex u is radial and v tangential, and these are east and north")
     own = reading.surface_pressure if "thermodynamics.sounding" in keys else None

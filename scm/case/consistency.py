@@ -99,7 +99,7 @@ def _check_times(place: str, profile: Profile, duration: float, may_vary: bool) 
     times = profile.times
     if times is not None and not may_vary:
         raise InputError(f"{place} varies in time; scm new-case takes the mean over a window.")
-    if times is not None and times.size > 1 and (times[0] > 0.0 or times[-1] < duration):
+    if times is not None and (times[0] > 0.0 or times[-1] < duration):
         raise InputError(
             f"{place} is given from {times[0]:g} to {times[-1]:g} s, but the run is from 0 to {duration:g} s."
         )

@@ -5,7 +5,7 @@ import pytest
 
 import scm
 from scm.case.load import load_case
-from support.readers import CLEAN, dephy_file, field, saved, series
+from support.readers import CLEAN, dephy_file, field, saved, series, write_netcdf
 
 
 @pytest.fixture(autouse=True)
@@ -80,6 +80,16 @@ def test_a_sounding_that_ends_low_names_both_heights_and_a_lower_top_suits_it(cl
     assert "ends at 2000 m, below the model top at 3000 m" in cli("new-case", "a", "--sounding", path).err
     assert cli("new-case", "a", "--sounding", path, "--top", "2km").status == 0
     assert (load_case("a").faces[-1], load_case("a").settings.sponge.bottom) == (2000, 1333)
+
+
+def test_a_sounding_with_one_time_is_no_models_mean(cli, tmp_path):
+    variables = {"time": ("time", [1.7e9]), "z": ("z", [0, 2400]), "u": ("time z", [[1, 2]])}
+    path = write_netcdf(tmp_path / "one.nc", variables | {"theta": ("time z", [[300, 310]])})
+    assert "ends at 2400 m" in cli("new-case", "a", "--sounding", path, "--top", "2500").err
+    assert cli("new-case", "a", "--sounding", path, "--like", "cbl-shear", "--window", "1h,2h").status == 0
+    assert load_case("a").sounding["u"].values.tolist() == [1, 2]
+    overridden = load_case("cbl-shear").with_overrides({"thermodynamics.sounding": str(path)})
+    assert overridden.sounding["theta"].values.tolist() == [300, 310]
 
 
 @pytest.mark.parametrize("name", ["tc-v35", "gabls1"])

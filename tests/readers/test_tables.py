@@ -84,6 +84,10 @@ SAME = {
     "superscripts": "z (km AGL),θ (℃),qv (g kg⁻¹),u (m s⁻¹)\n" + IN_OTHER_UNITS,
     "units between spaces": "z (km) theta (deg C) qv (g kg-1) u\n"
     + IN_OTHER_UNITS.replace(",,", ",NaN,").replace(",", " "),
+    "a row of units between spaces": "z theta qv u\nkm degC g kg-1 m s-1\n"
+    + IN_OTHER_UNITS.replace(",,", ",NaN,").replace(",", " "),
+    "a column with the launch's time": f"{HEADER},time\n" + "".join(f"{row},1200\n" for row in ROWS),
+    "a column of clock times": f"{HEADER},Time (UTC)\n" + "".join(f"{row},12:00:05\n" for row in ROWS),
     "wrapped titles": '"z\n(km)","theta\n(degC)","qv\n(g/kg)",u\n' + IN_OTHER_UNITS,
     "falling heights": "\n".join([HEADER, *ROWS[::-1]]),
     "a row twice": CLEAN + ROWS[-1],

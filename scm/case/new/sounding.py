@@ -1,7 +1,6 @@
 """A new case's sounding: one file, a composite of several, or an LES's mean; extended if the user asks."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ...jit.fields import Array
 from ..consistency import SOUNDING_COLUMNS
 from ..profile import HEIGHT_TOLERANCE, Profile
 from ..readers.detect import read_file
+from ..readers.les import CM1_FORMAT
 from ..readers.means import Window, as_runs, default_window, time_mean, times_of
 from ..readers.reading import Reading
 from ..readers.sonde import EmptySondeError
@@ -18,6 +18,7 @@ from .draft import Draft, Request
 COMPOSITE_SPACING = 10.0  # m: about what a sonde falls between two readings
 LAPSE_DEPTH = 500.0  # m below a sounding's top, whose gradient of theta is continued
 VAPOUR_SCALE_HEIGHT = 2500.0  # m, usual in the tropics
+DEEPEST_CELL = 150.0  # m, of an LES; to continue its profiles further takes --extend
 _LEAST_DEPTH = 50.0  # m; a shallower sounding has its heights in km
 
 
@@ -25,7 +26,7 @@ def read_soundings(request: Request, draft: Draft, window: Window | None) -> Rea
     paths, readings = [], []
     for path in request.soundings:
         try:
-            readings.append(read_file(path, replace(request.hints, timed=True)))
+            readings.append(read_file(path, request.hints))
             paths.append(path)
         except EmptySondeError as error:
             if len(request.soundings) == 1:
@@ -34,14 +35,16 @@ def read_soundings(request: Request, draft: Draft, window: Window | None) -> Rea
     runs = as_runs(paths, readings)
     if not runs:
         raise InputError("none of the sondes has heights and temperatures.")
-    window = request.window or default_window(runs, window)
+    models = [run for run in runs if run.format == CM1_FORMAT or run.interval or times_of(run).size > 1]
+    window = request.window or default_window(models, window)
     for run in runs:
         if "theta" not in run.table:
             left_out = "".join(f" ({note})" for note in run.notes if note.startswith("columns"))
             raise InputError(f"{run.source}: a sounding needs a column theta or temperature{left_out}.")
-        if window and times_of(run).size:
+        if window and run in models:
             time_mean(run, window)
             run.table = thermodynamics_of(run)
+        run.drop_lone_times()
         if draft.is_vortex and not (request.radial_tangential or run.winds == "storm"):
             run.leave_out_winds("a vortex starts from its gradient wind, unless you say --radial-tangential")
         if "speed" in run.table and "u" not in run.table and not run.winds:
@@ -57,7 +60,8 @@ def thermodynamics_of(run: Reading) -> dict[str, Profile]:
     for name in (name for name in ("theta", "qv") if name in run.table):
         z, values = run.table[name].z, run.table[name].values
         if z.size > 1:
-            ends = np.array([max(2.0 * z[0] - z[1], 0.0), 2.0 * z[-1] - z[-2]])
+            reach = np.minimum(np.diff(z)[[0, -1]], DEEPEST_CELL)
+            ends = np.array([max(z[0] - reach[0], 0.0), z[-1] + reach[1]])
             slopes = (np.diff(values) / np.diff(z))[[0, -1]]
             at_ends = values[[0, -1]] + slopes * (ends - z[[0, -1]])
             z, kept = np.unique([*z, *ends], return_index=True)

@@ -13,7 +13,7 @@ from .numbers import is_gap, is_number, to_numbers
 from .reading import Hints, Reading, listed, quoted
 from .sheet import Sheet, choose_columns, fill_sheet
 from .text import MAX_HEADER_ROWS, check_rows
-from .units import is_unit
+from .units import find_unit, is_unit
 from .vocabulary import Title, parse_title
 
 MAX_COLUMNS = 1000
@@ -26,10 +26,11 @@ SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", _SPAC
 _COMMENT = re.compile(r"""[\s"]*(?:#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|%(?=[\s%]*[a-zA-Z]{2})|!|//)+""")
 _BLANK = re.compile(r"""[\s,;|"]*|[\s|+]*[-=_]{4}[-=_\s|+]*""")  # or a ruled line
 _WORD = re.compile(r'"[^"]*"|\S+')
-# Titles between spaces: with their units in brackets, or else of several words and well apart.
+# Titles between spaces: with their units in brackets, of several words and well apart, or like `g kg-1`.
 _SPACED_TITLES = (
     re.compile(r'"[^"]*"|[^\s(\[]+(?: ?(?:\([^()]*\)|\[[^\[\]]*\]))?|\([^()]*\)|\[[^\[\]]*\]'),
     re.compile(r"\S+(?: \S+)*"),
+    re.compile(r"\S+(?: [a-z]+\^?-[12](?!\S))*"),
 )
 
 
@@ -234,6 +235,9 @@ def read_delimited(
         raise InputError(f"{source}: there are no rows of data under the titles of row {header.row.number}.")
     check_rows(source, len(rows))
     cells_by_row = _cells(rows, header, reading)
+    for index, title in enumerate(header.titles):
+        if title.quantity == "time" and not hints.strict and _is_clock(title, cells_by_row[0][index]):
+            header.titles[index] = title._replace(quantity=None)
     named = [index for index, title in enumerate(header.titles) if title.name]
     for index in sorted(set(range(named[0], named[-1])) - set(named)):
         for row in (row for row, cells in zip(rows, cells_by_row, strict=True) if is_number(cells[index])):
@@ -249,6 +253,11 @@ def read_delimited(
         return to_numbers(columns, place, comma_likely=header.separator == ";")
 
     return fill_sheet(Sheet(reading, np.array([row.number for row in rows])), header.titles, hints, load)
+
+
+def _is_clock(title: Title, cell: str) -> bool:
+    """Whether a column of times holds dates or times of day, for which a profile has no use."""
+    return not (is_number(cell) or is_gap(cell)) or bool(title.units and not find_unit(title.units, "time"))
 
 
 def _is_prose(text: str, header: Header) -> bool:

@@ -52,6 +52,12 @@ class Reading:
     winds: str | None = None  # `earth` or `storm`, if the file tells which way u and v point
     interval: float = 0.0  # s: a record is the mean over this time before its stamp
 
+    def drop_lone_times(self) -> None:
+        """What is given at only one time is steady."""
+        for name, profile in self.table.items():
+            if profile.times is not None and profile.times.size == 1:
+                self.table[name] = Profile(profile.z, profile.values[0])
+
     def leave_out_winds(self, reason: str) -> None:
         if self.table.keys() & {"u", "v"}:
             self.table = {
