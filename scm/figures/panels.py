@@ -65,6 +65,8 @@ def top_of_interest(case: Case, results: Sequence[Drawable]) -> float:
     top = float(case.faces[-1])
     if case.reference:
         return min(case.reference.top, top)
+    if any(result.output.means.get("tke_advection", np.zeros(1)).max() > 0.0 for result in results):
+        return top  # an updraft carries turbulence far above the boundary layer
     depths = [result.diagnosed.values["pbl_height"] or top for result in results]
     for result in (result for result in results if "tke" in result.output.means):
         tke = result.output.means["tke"]
