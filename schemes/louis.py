@@ -69,5 +69,11 @@ class Louis(Scheme):
             mixing.km[k] = mixing.kh[k] = own.previous_k[k]
             mixing.mixing_length[k] = own.length[k]
 
+    def quirks(self) -> dict[str, str]:
+        return {
+            "zigzag:fine": "K comes from the gradients of the step before, so on cells of a few metres "
+            "alternate faces decouple unless the step is a fraction of a second."
+        }
+
 
 LOUIS = Louis()
