@@ -4,12 +4,17 @@ import itertools
 import math
 import re
 
+import numpy as np
+
 from ..result.notes import rounding_notes
 from ..scheme.base import Scheme
 from .integrate import Output
 from .storm import Storm
 
 MIN_CORE_COLUMNS = 3  # inside the radius of maximum wind; fewer cannot hold both an eye and an eyewall
+# Radians of the inertial oscillation in a step. Splitting the mixing from the dynamics then costs the default
+# storm about 3 % of its inflow at the maximum wind, and the error grows in proportion.
+LONG_STEP_TURN = 0.1
 _MAX_ZONES = 3  # named in one note
 
 
@@ -22,6 +27,12 @@ def storm_notes(storm: Storm) -> list[str]:
         notes.append(
             f"Fewer than {MIN_CORE_COLUMNS} columns lie inside the radius of maximum wind, so the eyewall is "
             "not resolved. Lower radial.spacing."
+        )
+    longest = LONG_STEP_TURN / math.sqrt(abs(math.prod(storm.wind.couplings(np.array(storm.wind.rmw)))))
+    if storm.settings.time.step > longest:
+        notes.append(
+            "time.step is long for the rotation at the maximum wind, which weakens the inflow there. "
+            f"Keep it under {longest:.0f} s."
         )
     if storm.tables.get("thermodynamics.sounding", {}).keys() & {"u", "v"}:
         notes.append("The sounding's winds were not used: a section starts from its gradient wind.")

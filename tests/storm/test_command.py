@@ -83,6 +83,11 @@ def test_a_coarse_or_rounded_spacing_draws_a_note():
     assert "rounded to 20000 m" in rounded and "eyewall is not resolved" in coarse
 
 
+def test_a_long_step_draws_a_note():
+    (note,) = small_section(overrides={"time.step": 100}).notes
+    assert "Keep it under 70 s" in note
+
+
 def test_sections_of_one_scheme_are_told_apart_in_their_figure():
     control, other = small_section(), small_section(overrides={"scheme.asymptotic_length": 60})
     labels = ["louis (scheme.asymptotic_length=30.0)", "louis (scheme.asymptotic_length=60.0)"]
