@@ -28,7 +28,8 @@ def storm_notes(storm: Storm) -> list[str]:
             f"Fewer than {MIN_CORE_COLUMNS} columns lie inside the radius of maximum wind, so the eyewall is "
             "not resolved. Lower radial.spacing."
         )
-    longest = LONG_STEP_TURN / math.sqrt(abs(math.prod(storm.wind.couplings(np.array(storm.wind.rmw)))))
+    radial, tangential = storm.wind.couplings(np.array(storm.wind.rmw))
+    longest = LONG_STEP_TURN / math.sqrt(abs(radial * tangential))
     if storm.settings.time.step > longest:
         notes.append(
             "time.step is long for the rotation at the maximum wind, which weakens the inflow there. "

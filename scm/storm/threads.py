@@ -20,9 +20,9 @@ _CALL_TIME = 0.1  # s of work before a thread returns to Python, to show progres
 # twice as long whenever that soon happens again, so a busy machine runs the section at one thread's speed.
 _PATIENCE = 4.0  # in tasks
 _SHORTEST_TASK = 2.0e-5  # s, where the clock is too coarse to tell
-_LOOKS_PER_SECOND = 2.0e9  # at the pile of tasks, roughly
-_SHORTEST_NAP, _LONGEST_NAP = 5.0e-4, 0.05  # s
-_SOON = 20  # phases
+_LOOKS_PER_SECOND = 1.0e9  # at the pile of tasks, roughly
+_SHORTEST_NAP, _LONGEST_NAP = 5.0e-4, 0.5  # s
+_SOON = 0.25  # of a call
 
 
 @cache
@@ -66,7 +66,7 @@ def run_until(domain: Domain, steps: int, threads: int, report: Callable[[int], 
         try:
             while not over.is_set():
                 done = take_tasks(domain, most, patience)
-                nap = 2.0 * nap if done < min(_SOON * domain.tasks, most) else 0.5 * nap
+                nap = 2.0 * nap if done < _SOON * most else 0.5 * nap
                 nap = min(max(nap, _SHORTEST_NAP), _LONGEST_NAP)
                 report(domain.steps_done)
                 if domain.steps_done >= steps or domain.stopped:
