@@ -8,7 +8,7 @@ from scm.report.findings.finding import Verdict, judge
 
 PRESETS = [radial.ADVECTION_PRESET, radial.TAPER_PRESET]
 BRIEF = {"radial.extent": 300e3, "grid.cells": 40, "time.duration": 14400, "time.step": 60}
-INFLOW, ALOFT, VERTICAL, TAPERING, FURTHER, SAME_ZONE, INTENSITY = radial.TOPIC.findings
+INFLOW, ALOFT, VERTICAL, TAPERING, FURTHER, SAME_ZONE = radial.TOPIC.findings
 
 
 def verdicts(bench, *findings):
@@ -23,7 +23,7 @@ def brief(monkeypatch):
 def test_the_rows_wait_for_full_and_for_their_presets():
     assert radial.TOPIC in topics()
     for bench in (Bench(schemes=PRESETS), Bench(schemes=["louis"], full=True)):
-        assert verdicts(bench, *radial.TOPIC.findings) == [Verdict.NOT_RUN] * 6 + [Verdict.UNTESTABLE]
+        assert verdicts(bench, *radial.TOPIC.findings) == [Verdict.NOT_RUN] * 6
 
 
 def test_the_robust_findings_hold_and_the_exhibits_are_made():

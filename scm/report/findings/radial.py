@@ -187,7 +187,7 @@ TOPIC = Topic(
     "Sections in radius and height (scm section) under the gradient wind of Gao and Ginis 2016, 39 m/s at "
     f"40 km, out to 500 km. Advection is tested with {ADVECTION_PRESET} and the tapers with {TAPER_PRESET}. "
     "The papers ran three-dimensional storms with convection; here the gradient wind and the sounding are "
-    "fixed, and the eyewall rises at under 1 m/s.",
+    "fixed, and the eyewall rises at under 1 m/s. So the findings on intensity and size cannot be tested.",
     [
         Finding(
             "Chen and Bryan 2021, Figure 6",
@@ -233,12 +233,6 @@ TOPIC = Topic(
             f"{_REACH}: within 25 % of the wind taper's.",
             "comparable, and somewhat wider at night",
             _mild_threshold_matches_wind_taper,
-        ),
-        Finding(
-            "Chen and Bryan 2021, Figure 4; Chen and Marks 2024, Figure 7",
-            "Advecting TKE, or tapering the mass flux, gives a stronger storm with a smaller core.",
-            "A section prescribes the gradient wind, so neither intensity nor size can respond.",
-            "a stronger maximum wind at a smaller radius",
         ),
     ],
     [_advection_plate, _taper_plate, _taper_sheet],
