@@ -85,6 +85,12 @@ def _profiles(case: Case, family: Family, results: list[Result]) -> Plate:
         if split_fluxes(case, results)
         else "The fluxes here run down the gradient alone, so there is no split to draw."
     )
+    alike = defaultdict(list)
+    for result in results:
+        alike[b"".join(profile.values.tobytes() for profile in result.table.values())].append(
+            result.scheme.name
+        )
+    caption += "".join(f" The same here: {', '.join(names)}." for names in alike.values() if len(names) > 1)
     figure = draw_profiles(case, results, family.styles)
     return Plate(f"{case.name}-profiles-{slug(family.title)}", caption, figure)
 

@@ -52,14 +52,14 @@ def _diagnostic(name: str, result: Result) -> float:
     return result.diagnostics[name] or 0.0
 
 
-def _flux_ratio(result: Result) -> float:
-    """The updraft's momentum flux over the downgradient one, where the updraft's is largest."""
+def _flux_ratios(result: Result) -> tuple[float, float]:
+    """The updraft's largest momentum flux, over the downgradient flux there and over that one's largest."""
     updraft, local = (
         np.hypot(result.means[f"uw_{part}"], result.means[f"vw_{part}"])
         for part in ("updraft", "downgradient")
     )
     k = np.argmax(updraft)
-    return float(updraft[k] / local[k])
+    return float(updraft[k] / local[k]), float(updraft[k] / local.max())
 
 
 def _controls(bench: Bench, mode: str) -> dict[Case, Result]:
@@ -84,12 +84,13 @@ def inactive_in_a_column(bench: Bench) -> Outcome:
 
 
 def updraft_matters(mode: str, bench: Bench) -> Outcome:
-    ratios = {case.name: _flux_ratio(run) for case, run in _with_updraft(bench, mode).items()}
+    ratios = {case.name: _flux_ratios(run) for case, run in _with_updraft(bench, mode).items()}
     if not ratios:
         return Outcome("the control's updraft did not run on these cases", None)
-    return Outcome(
-        listed(f"{name}: {r:.2f}" for name, r in ratios.items()), min(ratios.values()) >= COMPARABLE
+    ours = listed(
+        f"{name}: {there:.2f} (of the maxima, {peaks:.2f})" for name, (there, peaks) in ratios.items()
     )
+    return Outcome(ours, all(there >= COMPARABLE for there, _ in ratios.values()))
 
 
 def against_control(
@@ -216,10 +217,10 @@ TOPIC = Topic(
         ),
         *_in_each_mode(
             "abstract; Fig. 3",
-            "Outside the core, the updraft's momentum flux is comparable with the downgradient flux.",
+            "Outside the core, the updraft's momentum flux rivals the downgradient flux in mid-layer.",
             "The updraft's flux over the downgradient one, at the height where the updraft's is largest. "
             "Holds if at least 0.5.",
-            "its maximum is about 60 % greater",
+            "comparable in mid-layer; its maximum is about 60 % greater",
             updraft_matters,
         ),
         *_in_each_mode(
