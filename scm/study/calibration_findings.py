@@ -27,7 +27,7 @@ def _verdict(axis: Axis, value: float, low: float, high: float) -> str:
         return "not fixed"
     if abs(axis.share_of(value) - 0.5) > 0.5 - _EDGE_SHARE:
         return "at the range's end"
-    return "one side only" if low == axis.low or high == axis.high else "fixed"
+    return "one side only" if low == axis.low or high == axis.high else "bounded"
 
 
 def _parameters(definition: Definition, fit: Fit) -> pd.DataFrame:

@@ -39,7 +39,7 @@ def test_known_parameters_are_recovered_and_the_file_is_a_scheme(cli, tmp_path):
     assert done.status == 0
     assert list(found["fitted"]) == pytest.approx([83.0, 1.4], rel=0.01)
     assert (found["fits_from"] < [83.0, 1.4]).all() and (found["fits_to"] > [83.0, 1.4]).all()
-    assert set(found["verdict"]) == {"fixed"}
+    assert set(found["verdict"]) == {"bounded"}
     assert "none can be left out" in done.err
     fitted = table(tmp_path / "out", "scores", "case")["fitted"]["twin"]
     assert scm.run(case, tmp_path / "out" / "calibrated.toml", QUICK).score == fitted
