@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 StormArgument = Annotated[
     str | None,
-    typer.Argument(metavar="[STORM]", help="A storm's TOML file. Without one, that of Gao and Ginis 2016."),
+    typer.Argument(metavar="STORM", help="A storm's TOML file. Without one, that of Gao and Ginis 2016."),
 ]
 ColumnAt = Annotated[
     list[str] | None,
