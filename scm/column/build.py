@@ -21,6 +21,7 @@ from .thermodynamics import update_theta_v
 
 # The loop returns to Python about every second, so that Ctrl-C is heard.
 _CELL_STEPS_PER_CALL = 4_000_000
+_WRITTEN_BY_THE_SOLVE = ("uw_updraft", "vw_updraft", "wtheta_updraft", "wqv_updraft")
 
 
 @cache
@@ -121,11 +122,11 @@ def describe_failure(model: Model) -> str:
         for name, values in fields.views(block).items():
             bad = ~np.isfinite(values) | (values < 0.0 if name in ("km", "kh") else False)
             if bad.any():
-                faults.append(
-                    (int(bad.sum()), fields is model.column, name, fields.variables[name].at, values, bad)
-                )
+                solved = fields in (model.column, model.applied) or name in _WRITTEN_BY_THE_SOLVE
+                rank = (solved, int(bad.sum()), fields is model.column)
+                faults.append((rank, name, fields.variables[name].at, values, bad))
     # The implicit solves spread a bad value, so the variable with the fewest is nearest to the cause.
-    _, _, name, at, values, bad = min(faults, key=lambda fault: fault[:2])
+    _, name, at, values, bad = min(faults, key=lambda fault: fault[0])
     k = int(np.argmax(bad))
     heights = {"centre": model.column.z, "face": model.column.z_face, "scalar": model.column.z_face}[at]
     what = "negative" if np.isfinite(values[k]) else "not finite"

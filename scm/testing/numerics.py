@@ -115,12 +115,12 @@ def _listed(diffusivities: Array) -> str:
 def zigzag(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
     z, series = _last_steps(scheme, scenario)
     for name, values in series.items():
-        mean = values[1:].mean(axis=0)
-        if (faces := zigzag_faces(mean)).size:
+        last = values[-1]  # a mean would hide a zigzag that turns over at every step
+        if (faces := zigzag_faces(last)).size:
             yield Finding(
                 scenario.name,
                 f"In the {scenario.name} column, {name} alternates from face to face between"
-                f" {z[faces[0]]:.0f} and {z[faces[-1]]:.0f} m: {_listed(mean[faces[:ZIGZAG_FACES]])}.",
+                f" {z[faces[0]]:.0f} and {z[faces[-1]]:.0f} m: {_listed(last[faces[:ZIGZAG_FACES]])}.",
             )
 
 

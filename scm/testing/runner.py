@@ -83,7 +83,7 @@ def _shrunk(named: NamedScheme, checked: Property, scenario: Scenario, found: tu
 
 def judge(named: NamedScheme, checked: Property, columns: Iterable[Scenario], *, shrinking: bool) -> Outcome:
     """A property in given columns, up to the first that fails."""
-    warnings: dict[str, Finding] = {}
+    seen: list[tuple[bool, Finding]] = []
     judged = 0
     for scenario in columns:
         findings = _examine(named, checked, scenario)
@@ -92,8 +92,14 @@ def judge(named: NamedScheme, checked: Property, columns: Iterable[Scenario], *,
             if shrinking:
                 return replace(_shrunk(named, checked, scenario, failures), examples=judged)
             return Outcome(checked, judged, failures, checked.adapt(scenario))
+        changed = ", ".join(f"{name} = {value}" for name, value in scenario.parameters.items())
         for finding in findings:
-            warnings.setdefault(finding.excuse, finding)
+            told = finding._replace(message=f"{finding.message} (With {changed}.)") if changed else finding
+            seen.append((bool(changed), told))
+    # One example of each warning, with the scheme's own parameters if there is one.
+    warnings: dict[str, Finding] = {}
+    for _, finding in sorted(seen, key=lambda item: item[0]):
+        warnings.setdefault(finding.excuse, finding)
     if judged:  # the table shows in how many columns
         warnings.pop(_NOT_JUDGED, None)
     return Outcome(checked, judged, tuple(warnings.values()))

@@ -41,7 +41,7 @@ class Scenario(pydantic.BaseModel):
     radius: float = 0.0  # of a vortex; 0 for geostrophic forcing
 
     depth: float = Field(default=1000.0, gt=0.0)  # of the layer
-    theta: float = 300.0
+    theta: float = Field(default=300.0, ge=150.0)
     surface_excess: float = 0.0  # of theta next to the ground
     layer_lapse: float = 0.0  # d(theta)/dz in the layer
     inversion: float = 0.0  # the jump of theta at its top

@@ -18,7 +18,7 @@ from .trajectory import Trajectory, follow, simulate, start
 FLUXES = {"u": "uw", "v": "vw", "theta": "wtheta", "qv": "wqv"}
 FASTEST_PLUME = 70.0  # m/s: the updraft of the strongest thunderstorms
 MOST_MASS_FLUX = 0.5 * FASTEST_PLUME  # what goes up in one half of the area must come down in the other
-_RUNAWAY = 30.0  # K in one step; real fluxes do about that in a day
+_RUNAWAY = {"theta": 30.0, "qv": 0.02}  # changes in one step; real fluxes do about that in a day
 _ROUNDING = 1.0e-12
 # Limits that hold whatever a scheme declares. Past those of the mean state, a run has blown up.
 _LIMITS = {
@@ -48,15 +48,16 @@ def _cause(scheme: Scheme, scenario: Scenario, error: RunError) -> str:
 def _after_runaway(run: Trajectory, row: int, finding: Finding) -> Finding:
     """An explicit flux that has run away spoils all that follows, so it is the subject from then on."""
     column = run.model.column
-    inside = np.pad(run["wtheta_countergradient"][: row + 1, 1:-1], ((0, 0), (1, 1)))
-    warming = -column.dt * np.diff(inside, axis=1) / column.dz
-    for first, level in np.argwhere(np.abs(warming) > _RUNAWAY)[:1]:
-        return Finding(
-            "countergradient",
-            f"The countergradient heat flux runs away: alone it would change theta by"
-            f" {warming[first, level]:.3g} K in the step to {run.place('theta', first, level)}."
-            f" Then {finding.message}",
-        )
+    for name, most in _RUNAWAY.items():
+        inside = np.pad(run[f"{FLUXES[name]}_countergradient"][: row + 1, 1:-1], ((0, 0), (1, 1)))
+        change = -column.dt * np.diff(inside, axis=1) / column.dz
+        for first, level in np.argwhere(np.abs(change) > most)[:1]:
+            return Finding(
+                "countergradient",
+                f"The countergradient flux runs away: alone it would change {name} by"
+                f" {run.quantity(name, change[first, level])} in the step to {run.place(name, first, level)}."
+                f" Then {finding.message}",
+            )
     return finding
 
 
@@ -85,7 +86,7 @@ def _limits(name: str, variable: Variable[Any]) -> tuple[float, float]:
 
 def _outside(run: Trajectory, name: str, low: float, high: float | Array) -> Iterator[Finding]:
     values = run[name]
-    outside = (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * abs(high))
+    outside = (values < low - _ROUNDING * abs(low)) | (values > high + _ROUNDING * np.abs(high))
     outside[0] = False  # the start is the case's doing too
     for row, level in np.argwhere(outside)[:1] if outside.any() else ():
         value, highest = values[row, level], np.broadcast_to(high, values.shape)[row, level]
