@@ -19,7 +19,7 @@ def layer_depth(column, critical):
 
 
 class KProfile(scm.Scheme):
-    """K = kappa u* z (1 - z/h)^p below the height h."""
+    """K = kappa w z (1 - z/h)^p below the height h, with w from u* and the heating."""
 
     critical_richardson: float = scm.parameter(0.25, "1", "sets h", bounds=(0.01, 2.0), sweep=(0.1, 0.5))
     exponent: float = scm.parameter(2.0, "1", "p: shapes K", bounds=(1.0, 10.0), sweep=(1.5, 4.0))
@@ -27,7 +27,8 @@ class KProfile(scm.Scheme):
     @scm.compiled
     def step(self, column, surface, own, mixing):
         z, depth = column.z_face, layer_depth(column, self.critical_richardson)
-        shape = np.maximum(1.0 - z / depth, 0.0) ** self.exponent
-        mixing.km = VON_KARMAN * surface.friction_velocity * z * shape
+        convection = GRAVITY / column.theta_v[0] * max(surface.buoyancy_flux, 0.0) * depth  # w*^3
+        velocity = (surface.friction_velocity**3 + 0.3 * convection) ** (1.0 / 3.0)
+        mixing.km = VON_KARMAN * velocity * z * np.maximum(1.0 - z / depth, 0.0) ** self.exponent
         mixing.kh = mixing.km
         mixing.scheme_pbl_height = depth

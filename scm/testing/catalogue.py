@@ -1,9 +1,9 @@
 """Every property, by the name that `scm check` prints and that a scheme's `quirks()` uses."""
 
 from ..errors import InputError, unknown
-from . import budgets, numerics, purity, soundness, symmetry
+from . import budgets, limits, numerics, purity, soundness, symmetry
 from .property import Property
-from .standard import STANDARD_COLUMNS
+from .standard import DEPTH_COLUMNS, FINE, NEUTRAL, STANDARD_COLUMNS
 from .strategies import neutral_scenarios, scenarios
 
 _UNDECLARED = "Whatever a step remembers must be declared with scm.state"
@@ -105,6 +105,20 @@ _ALL = (
         cost=20,
     ),
     Property(
+        "continuity",
+        "K does not jump as the heat flux passes zero",
+        "The stable and unstable branches of a formula must meet in neutral air.",
+        limits.continuity,
+        (NEUTRAL,),
+    ),
+    Property(
+        "pbl-height",
+        "the reported height is that of the mixed layer",
+        "If the search for the top finds none, the layer reaches the top of the column.",
+        limits.pbl_height,
+        DEPTH_COLUMNS,
+    ),
+    Property(
         "step-convergence",
         "results converge as the step shrinks",
         "Something acts per step and not per second: a missing or extra column.dt, or a fixed blend.",
@@ -123,7 +137,7 @@ _ALL = (
         "K does not zigzag from face to face",
         "If the flux falls as the gradient grows, or the step is too long, alternate faces decouple.",
         numerics.zigzag,
-        STANDARD_COLUMNS,
+        (*STANDARD_COLUMNS, FINE),
     ),
     Property(
         "flicker",

@@ -12,6 +12,7 @@ from ..scheme.base import Scheme
 from ..scheme.constants import VON_KARMAN
 from .property import Finding
 from .scenario import Scenario
+from .standard import FINE
 from .trajectory import follow, start
 
 LOG_LAYER = (3.0, 12.0)  # m: clear of the lowest cell, and far below any length that limits eddies
@@ -121,6 +122,7 @@ def zigzag(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
                 scenario.name,
                 f"In the {scenario.name} column, {name} alternates from face to face between"
                 f" {z[faces[0]]:.0f} and {z[faces[-1]]:.0f} m: {_listed(last[faces[:ZIGZAG_FACES]])}.",
+                "On very fine grids K zigzags. Try a shorter step there." * (scenario.name == FINE.name),
             )
 
 

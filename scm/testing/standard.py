@@ -51,3 +51,27 @@ CONVECTIVE = Scenario(
     roughness=0.1,
 )
 STANDARD_COLUMNS = (HURRICANE, STABLE, CONVECTIVE)
+
+# Cells of a metre. Few schemes are smooth there and few runs need them, so noise in this column only warns.
+FINE = STABLE.but(name="fine", cells=400, step=5.0, steps=1440)
+
+NEUTRAL = Scenario(
+    name="neutral",
+    cells=40,
+    steps=60,
+    slowing=0.3,
+    depth=200.0,
+    layer_lapse=0.001,
+    upper_lapse=0.005,
+    surface="flux",
+)
+
+# Heated columns, in which a search for the top of the layer can run off the grid.
+_HEATED = CONVECTIVE.but(cells=40, steps=360, wind=5.0, heat_flux=0.2, depth=1000.0, surface_excess=1.0)
+DEPTH_COLUMNS = (
+    _HEATED,
+    _HEATED.but(name="low-lid", top=500.0, depth=400.0),
+    _HEATED.but(name="no-inversion", upper_lapse=0.0, steps=720),
+    _HEATED.but(name="five-cells", cells=5),
+    _HEATED.but(name="thin-layer", cells=10, depth=20.0, upper_lapse=0.02, heat_flux=0.005, wind=1.0),
+)

@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+from scm.testing import PROPERTIES
 from support.plugins import plug_in, step
 
-FEW = ("--examples", "10")
+FEW = ("--examples", "18")
 NEGATIVE = step("mixing.kh = 1.0 - surface.wind_10m / 8.0  # here")
 
 
@@ -16,7 +17,8 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 def test_a_sound_scheme_gets_a_table_and_leaves_no_files(cli, tmp_path):
     done = cli("check", "louis", *FEW)
     assert done.status == 0
-    assert done.out.count(" passed ") == 17
+    assert all(f"\n{name} " in done.out for name in PROPERTIES)
+    assert done.out.endswith(" 0 failed.\n")
     assert not list(tmp_path.iterdir())
 
 
@@ -44,16 +46,16 @@ def test_a_failure_is_saved_and_replayed_from_anywhere_until_it_is_mended(cli, t
 
 
 def test_the_seed_decides_the_columns(cli, tmp_path):
-    name, _ = plug_in(tmp_path, step("mixing.kh = 1.0 - surface.wind_10m / 50.0"))
-    runs = [cli("check", name, "--only", "bounds", "--json", "--seed", seed).out for seed in (1, 1, 2)]
+    name, _ = plug_in(tmp_path, step("mixing.kh = 1.0 - surface.wind_10m / 20.0"))
+    runs = [cli("check", name, "--only", "bounds", "--json", "--seed", seed, *FEW).out for seed in (1, 1, 2)]
     found = [json.loads(run)["properties"] for run in runs]
     assert found[0] == found[1] != found[2]
 
 
 def test_a_parameter_that_is_set_is_not_varied(cli, tmp_path):
     name, _ = plug_in(tmp_path, "k: float = scm.parameter(1.0, sweep=(-1, 2))\n" + step("mixing.km = self.k"))
-    assert cli("check", name, "--only", "bounds").status == 1
-    assert cli("check", name, "--only", "bounds", "--set", "scheme.k=2").status == 0
+    assert cli("check", name, "--only", "bounds", *FEW).status == 1
+    assert cli("check", name, "--only", "bounds", "--set", "scheme.k=2", *FEW).status == 0
 
 
 def test_findings_are_printed_even_if_they_cannot_be_saved(cli, tmp_path):

@@ -31,6 +31,8 @@ CAUGHT = [
     (broken.ReadsScratchFirst, "work-arrays", "run"),
     (broken.RemembersInADiagnostic, "restart", "memory"),
     (broken.NoVonKarman, "log-layer", "km"),
+    (broken.SwitchesWithTheFlux, "continuity", "heating"),
+    (broken.FindsNoTop, "pbl-height", "low-lid"),
     (broken.GrowsWithTheStep, "step-convergence", "hurricane"),
     (broken.GrowsWithTheCell, "grid-convergence", "hurricane"),
     (broken.SkipsAlternateFaces, "zigzag", "hurricane"),
@@ -45,7 +47,7 @@ def test_a_preset_has_every_property(scheme):
     for name in PROPERTIES:
         outcome = assert_holds(scheme, name, seed=seed, examples=20)
         assert outcome.examples
-        assert all(finding.excuse.startswith("Known quirk") for finding in outcome.findings)
+        assert all(f.excuse.startswith("Known quirk") or f.subject == "fine" for f in outcome.findings)
 
 
 @pytest.mark.parametrize("name", PROPERTIES)

@@ -133,6 +133,17 @@ class NoVonKarman(Sound):
         mixing.km /= 0.4
 
 
+class SwitchesWithTheFlux(Sound):
+    def spoil(self, column, surface, own, mixing):
+        mixing.kh *= 1.35 if surface.heat_flux > 0.0 else 1.0
+
+
+class FindsNoTop(Sound):
+    def spoil(self, column, surface, own, mixing):
+        mixing.km = mixing.kh = 200.0 * (column.z_face < 1200.0)
+        mixing.scheme_pbl_height = column.z[np.argmax(column.theta > column.theta[0] + 0.5)]
+
+
 class GrowsWithTheStep(Sound):
     def spoil(self, column, surface, own, mixing):
         mixing.km *= column.dt / 10.0
