@@ -19,7 +19,7 @@ def layer_depth(column, critical):
 
 
 class KProfile(scm.Scheme):
-    """K = kappa w z (1 - z/h)^p below the height h, with w from u* and the heating."""
+    """K = kappa w z (1 - z/h)^p below the height h, with w from u* and the surface's buoyancy flux."""
 
     critical_richardson: float = scm.parameter(0.25, "1", "sets h", bounds=(0.01, 2.0), sweep=(0.1, 0.5))
     exponent: float = scm.parameter(2.0, "1", "p: shapes K", bounds=(1.0, 10.0), sweep=(1.5, 4.0))
@@ -29,6 +29,7 @@ class KProfile(scm.Scheme):
         z, depth = column.z_face, layer_depth(column, self.critical_richardson)
         convection = GRAVITY / column.theta_v[0] * max(surface.buoyancy_flux, 0.0) * depth  # w*^3
         velocity = (surface.friction_velocity**3 + 0.3 * convection) ** (1.0 / 3.0)
+        velocity = velocity / (1.0 + 5.0 * z * max(surface.inverse_obukhov_length, 0.0))
         mixing.km = VON_KARMAN * velocity * z * np.maximum(1.0 - z / depth, 0.0) ** self.exponent
         mixing.kh = mixing.km
         mixing.scheme_pbl_height = depth

@@ -105,6 +105,8 @@ def at_compiler_error(error: Exception, method: Callable[..., None]) -> str:
             )
     if "super" in cause or cause.startswith(f"unknown field of {method.__qualname__.split('.')[-2:][0]} "):
         cause += ". Compiled code sees the parameters of `self` alone: make a helper a function"
+    elif "<class 'function'>" in cause:
+        cause += ". A function from another file needs @scm.compiled too"
     fault = f"numba cannot compile this: {cause.rstrip('.')}. Without @scm.compiled it runs as plain Python."
     for file, line in re.findall(r'File "(.+?)", line (\d+):', text):
         if Path(file).name == Path(method.__code__.co_filename).name:
