@@ -43,6 +43,6 @@ def pbl_height(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
     if not lowest / DEPTH_FACTOR <= reported <= highest * DEPTH_FACTOR:
         yield Finding(
             scenario.name,
-            f"In the {scenario.name} column the scheme reports a boundary layer of {reported:.0f} m, but mixes"
-            f" heat up to {highest:.0f} m.",
+            f"In the {scenario.name} column the scheme reports a boundary layer of {reported:.0f} m, but"
+            f" mixes heat up to {highest:.0f} m.",
         )

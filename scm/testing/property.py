@@ -49,7 +49,7 @@ class Property:
         """All that is wrong in one column. Raises a `RunError` if a run that the property needs breaks."""
         varied = load_scheme(scheme, judge_values=False).with_values(scenario.parameters).scheme
         quirks, findings = varied.quirks(), []
-        for finding in self.test(varied, self.adapt(scenario)):
+        for finding in self.test(varied, self.adapt(scenario).but(parameters={})):
             key = next((key for key in (f"{self.name}:{finding.subject}", self.name) if key in quirks), None)
             findings.append(
                 finding._replace(excuse=f"Known quirk ({key}): {quirks[key]}") if key else finding

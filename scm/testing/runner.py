@@ -1,13 +1,17 @@
 """Search for a column that breaks a property, and shrink it."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any, Literal
 
 import hypothesis
+from hypothesis import configuration
 
 from ..errors import InputError, RunError, unknown
+from ..jit.build import cache_folder
 from ..scheme.base import Scheme
 from ..scheme.binding import compile_scheme
 from ..scheme.registry import NamedScheme, SchemeLike, load_scheme
@@ -105,6 +109,17 @@ def judge(named: NamedScheme, checked: Property, columns: Iterable[Scenario], *,
     return Outcome(checked, judged, tuple(warnings.values()))
 
 
+@contextmanager
+def _notes_out_of_the_way() -> Iterator[None]:
+    """Hypothesis would leave a folder of its notes in the current one."""
+    home = getattr(configuration, "__hypothesis_home_directory", None)
+    configuration.set_hypothesis_home_dir((cache_folder() or Path()) / "hypothesis")
+    try:
+        yield
+    finally:
+        configuration.set_hypothesis_home_dir(home)
+
+
 @lru_cache(maxsize=32)
 def generate(strategy: Strategy, scheme: Scheme, seed: int, examples: int) -> list[Scenario]:
     """Different columns from Hypothesis. The properties share them, because drawing them is slow."""
@@ -122,9 +137,10 @@ def generate(strategy: Strategy, scheme: Scheme, seed: int, examples: int) -> li
     def collect(scenario: Scenario) -> None:
         columns[scenario.model_dump_json()] = scenario
 
-    for batch in range(examples):
-        if len(columns) < examples:
-            hypothesis.seed(f"{seed}/{batch}")(collect)()
+    with _notes_out_of_the_way():
+        for batch in range(examples):
+            if len(columns) < examples:
+                hypothesis.seed(f"{seed}/{batch}")(collect)()
     return list(columns.values())[:examples]
 
 

@@ -11,6 +11,7 @@ from ..column.model import Model
 from ..errors import RunError
 from ..jit.fields import Array, Variable
 from ..scheme.base import Scheme
+from ..scheme.registry import SchemeLike, load_scheme
 from .scenario import Scenario
 
 
@@ -80,8 +81,9 @@ def start(scheme: Scheme, scenario: Scenario) -> Model:
         return build_model(scenario.case(), scheme)
 
 
-def simulate(scheme: Scheme, scenario: Scenario) -> Trajectory:
-    """All of a scenario's steps. Raises the `RunError` of a run that does not finish."""
+def simulate(scheme: SchemeLike, scenario: Scenario) -> Trajectory:
+    """All of a scenario's steps, with its parameters. Raises the `RunError` of a run that does not finish."""
+    scheme = load_scheme(scheme, judge_values=False).with_values(scenario.parameters).scheme
     trajectory = follow(start(scheme, scenario), scenario.steps)
     if trajectory.error:
         raise trajectory.error

@@ -59,6 +59,22 @@ def test_variances_that_start_far_from_equilibrium(name, factor, step):
         assert np.abs(run[moment]).max() <= 200.0 * np.abs(settled[moment]).max(), moment
 
 
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        Scenario(cells=45, top=812.0, step=271.0, steps=19, depth=406.0, ripple=0.7, tke=0.0),
+        Scenario(
+            cells=79, top=485.0, depth=410.0, layer_lapse=0.011, inversion=1.7, cloud_water=9e-5, tke=0.0
+        ),
+    ],
+    ids=["long steps in thin cells", "cloud without TKE"],
+)
+def test_level_3_runs_away_as_published_unless_it_is_limited(scenario):
+    (finding,) = PROPERTIES["finite"].examine("mynn3", scenario)
+    assert "Known quirk (finite:countergradient)" in finding.excuse
+    assert_sound("mynn3", scenario.but(parameters={"countergradient_limit": 0.02}))
+
+
 def test_the_neutral_surface_layer(scheme):
     neutral = Scenario(cells=40, stretch=100.0, step=5.0, steps=1440, wind=20.0, coriolis=1.0e-4)
     run = simulate(scheme, neutral.but(surface="flux", fixed=True, upper_lapse=0.003))

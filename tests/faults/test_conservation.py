@@ -1,4 +1,4 @@
-"""Columns in which other codes have lost momentum, heat or water, or reported fluxes that they did not apply."""
+"""Columns in which other codes have lost momentum, heat or water, or misreported their fluxes."""
 
 import numpy as np
 import pytest

@@ -61,7 +61,8 @@ def test_compiled_code_is_cached_and_follows_every_edit(tmp_path):
     file = tmp_path / "mine.py"
     file.write_text("from helpers import viscosity\n" + file.read_text())
     for value in (7.0, 8.0):
-        (tmp_path / "helpers.py").write_text(f"import scm\n@scm.compiled\ndef viscosity():\n    return {value}")
+        helper = f"import scm\n@scm.compiled\ndef viscosity():\n    return {value}"
+        (tmp_path / "helpers.py").write_text(helper)
         assert scm.run("tc-v35", name, HOUR).means["km"][5] == value
     later = subprocess.run(
         [sys.executable, "-m", "scm", "run", "tc-v35", "--scheme", name], capture_output=True

@@ -2,7 +2,6 @@
 
 import shlex
 import sys
-import tempfile
 import textwrap
 from collections import Counter
 from pathlib import Path
@@ -94,22 +93,17 @@ def _replay(path: Path, scheme: str | None, values: dict[str, Any]) -> tuple["Na
 def _search(
     scheme: str, values: dict[str, Any], only: list[str] | None, seed: int, examples: int
 ) -> tuple["NamedScheme", list["Outcome"]]:
-    from hypothesis.configuration import set_hypothesis_home_dir
-
     from ...testing.catalogue import PROPERTIES, property_named
     from ...testing.runner import check_property, ready
 
     chosen = [property_named(name) for name in dict.fromkeys(only or PROPERTIES)]
     named, outcomes = ready(scheme, values), []
-    with tempfile.TemporaryDirectory() as scratch:
-        set_hypothesis_home_dir(scratch)  # else it leaves a folder of its own in the user's
-        try:
-            for done, checked in enumerate(chosen):
-                _progress(f"Checking {checked.name} ({done + 1} of {len(chosen)})")
-                outcomes.append(check_property(named, checked, seed, examples, held=tuple(values)))
-        finally:
-            _progress("")
-            set_hypothesis_home_dir(None)
+    try:
+        for done, checked in enumerate(chosen):
+            _progress(f"Checking {checked.name} ({done + 1} of {len(chosen)})")
+            outcomes.append(check_property(named, checked, seed, examples, held=tuple(values)))
+    finally:
+        _progress("")
     return named, outcomes
 
 
