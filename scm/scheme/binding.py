@@ -1,6 +1,5 @@
 """Bind a scheme's parameters and methods to a table, so that the compiled loop can call it."""
 
-import contextlib
 import ctypes
 import logging
 from collections.abc import Callable
@@ -143,12 +142,8 @@ class BoundScheme:
                 np.isfinite(r).all() for r in results
             )
 
-        with contextlib.suppress(Exception):  # Python refuses some arithmetic that compiled code lets pass
-            if cause := find_cause(
-                lambda: self._run_as_python(("prepare", "step")), unsound, type(self.scheme)
-            ):
-                return at_line(*cause, "the value was set here.")
-        return ""
+        cause = find_cause(lambda: self._run_as_python(("prepare", "step")), unsound, type(self.scheme))
+        return at_line(*cause, "the value was set here.") if cause else ""
 
     def _run_as_python(self, stages: tuple[str, ...]) -> None:
         with np.errstate(all="ignore"):

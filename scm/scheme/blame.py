@@ -1,5 +1,6 @@
 """Find the line of a user's code at which something went wrong, and say what it was."""
 
+import contextlib
 import inspect
 import linecache
 import os
@@ -15,7 +16,8 @@ from typing import Any
 _OUR_PACKAGES = ("scm", "scm_schemes")
 _INSTALLED = {"site-packages", "dist-packages"}
 _OUR_FOLDER = Path(__file__).resolve().parents[1]
-_COMPILER_CHATTER = ("Failed in ", "During: ", "File ", "TypingError: Failed in ")
+_COMPILER_CHATTER = ("Failed in ", "During: ", "File ")
+_ROOT_CAUSES = ("unknown ", "Untyped global", "Unknown attribute", "Cannot unify", "Use of unsupported")
 
 
 def is_ours(module: str | None) -> bool:
@@ -90,19 +92,22 @@ def at_exception(error: BaseException, owner: type | None = None) -> str:
     return at_line(frame.f_code.co_filename, line, fault)
 
 
+def _innermost_cause(text: str) -> str:
+    """Numba reports a callee's fault as a call that has no implementation, and quotes the fault within."""
+    lines = [line.strip().removeprefix("TypingError: ") for line in text.splitlines()]
+    causes = [line for line in lines if line and not line.startswith(_COMPILER_CHATTER)]
+    cause = next((line for line in causes if line.startswith(_ROOT_CAUSES)), "".join(causes[:1]))
+    if cause.startswith("No implementation") and (calls := re.findall(r">>> (.*)", text)):
+        cause = f"it has no {calls[0]}"
+    return re.sub(r"_scm_plugin_\w+\.(__entry__\.)?|, defined at .*|\. Raised from .*", "", cause).rstrip(
+        ":. "
+    )
+
+
 def at_compiler_error(error: Exception, method: Callable[..., None]) -> str:
     """The innermost cause in numba's long message, after the user's line that it names."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
-    lines = [line.strip() for line in text.splitlines()]
-    causes = [line for line in lines if line and not line.startswith(_COMPILER_CHATTER)]
-    ours = [line for line in causes if "unknown field" in line or "unknown option" in line]
-    cause = (ours or causes or [type(error).__name__])[0].removeprefix("TypingError: ").rstrip(":. ")
-    if call := re.search(r">>> (.*)", text) if cause.startswith("No implementation") else None:
-        cause = f"it has no {call[1]}"
-        for line in lines:  # a callee's own fault is quoted within
-            cause = (
-                line if line.startswith(("Untyped global", "Unknown attribute", "Cannot unify")) else cause
-            )
+    cause = _innermost_cause(text) or type(error).__name__
     if "super" in cause or cause.startswith(f"unknown field of {method.__qualname__.split('.')[-2:][0]} "):
         cause += ". Compiled code sees the parameters of `self` alone: make a helper a function"
     elif "<class 'function'>" in cause:
@@ -122,13 +127,14 @@ def find_cause(
     """Run plain Python, and find the file and line of the user's that last made `is_wrong` true."""
     running: list[tuple[str, int]] = []  # the present line of each of the user's frames
     culprit: tuple[str, int] | None = None
+    was_wrong = False
 
     def trace(frame: FrameType, event: str, _: Any) -> Any:
-        nonlocal culprit
+        nonlocal culprit, was_wrong
         if event == "call" and not _in_users_code(frame, owner):
             return None
-        if running:
-            culprit = (culprit or running[-1]) if is_wrong() else None
+        if (wrong := is_wrong()) != was_wrong:
+            culprit, was_wrong = running[-1] if wrong and running else None, wrong
         here = [] if event == "return" else [(frame.f_code.co_filename, frame.f_lineno)]
         running[len(running) - (event != "call") :] = here
         return trace
@@ -136,7 +142,8 @@ def find_cause(
     previous = sys.gettrace()
     sys.settrace(trace)
     try:
-        action()
+        with contextlib.suppress(Exception):  # Python refuses some arithmetic that compiled code lets pass
+            action()
     finally:
         sys.settrace(previous)
     return culprit

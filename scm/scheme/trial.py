@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
+from ..jit.fields import Fields
 from ..jit.marks import mark_of
 from .base import Scheme
 from .blame import at_definition, at_exception, at_line, find_cause
@@ -20,6 +21,7 @@ from .geometry import column_on, to_faces
 log = logging.getLogger("scm")
 
 _STAGES = ("setup", "prepare", "start", "step", "step")
+_SET_BY_HOOKS = ("length", "dissipation_length", "taper_factor")
 _CELLS, _TOP, _STEP = 40, 3000.0, 10.0
 _ROUGHNESS, _FRICTION_VELOCITY, _THETA = 1.0e-3, 0.6, 300.0
 _HEAT_FLUXES = (0.1, -0.02)  # K m/s: a heated column and a cooled one
@@ -59,13 +61,13 @@ def _arguments(scheme: Scheme, heat_flux: float) -> Arguments:
     return column, surface, scheme.Variables(_CELLS), Mixing(_CELLS)
 
 
-def _only_python_minds(error: Exception) -> bool:
+def _only_python_minds(error: BaseException) -> bool:
     """Where Python raises these, compiled code goes on with inf or NaN."""
     return isinstance(error, ZeroDivisionError | OverflowError) or str(error) == "math domain error"
 
 
-def _negative(mixing: Mixing, name: str) -> bool:
-    return bool((getattr(mixing, name) < 0.0).any())
+def _negative(fields: Fields, name: str) -> bool:
+    return bool(np.any(getattr(fields, name) < 0.0))
 
 
 def _differs(values: np.ndarray, before: np.ndarray) -> bool:
@@ -74,12 +76,14 @@ def _differs(values: np.ndarray, before: np.ndarray) -> bool:
 
 def _value_tests(arguments: Arguments) -> dict[str, Callable[[], bool]]:
     """For each fault that values can show, a test of whether they now do."""
-    column, surface, _, mixing = arguments
+    column, surface, own, mixing = arguments
     tests: dict[str, Callable[[], bool]] = {}
     for label, fields in (("column", column), ("surface", surface)):
         for name, values in fields.views(fields.block("advected", "work")).items():
             fault = f"this changes {label}.{name}, which a scheme may only read. Work on a copy."
             tests[fault] = partial(_differs, values, values.copy())
+    for name in (name for name in _SET_BY_HOOKS if name in own.variables):
+        tests[f"this makes own.{name} negative in an ordinary column."] = partial(_negative, own, name)
     for name in ("km", "kh"):
         fault = f"this makes mixing.{name} negative in an ordinary column. A diffusivity is at least zero."
         tests[fault] = partial(_negative, mixing, name)
@@ -97,14 +101,15 @@ def _try_column(scheme: Scheme, heat_flux: float, judge_values: bool) -> Mixing 
     arguments = _arguments(scheme, heat_flux)
     tests = _value_tests(arguments) if judge_values else {}
     for index, stage in enumerate(_STAGES):
+        finished = True
         try:
             _call(scheme, stage, arguments)
         except InputError:
             raise
         except (Exception, SystemExit) as error:
-            if mark_of(getattr(scheme, stage)) and isinstance(error, Exception) and _only_python_minds(error):
-                return None
-            raise InputError(at_exception(error, type(scheme))) from error
+            if not (mark_of(getattr(scheme, stage)) and _only_python_minds(error)):
+                raise InputError(at_exception(error, type(scheme))) from error
+            finished = False
         for fault in (fault for fault, shows in tests.items() if shows()):
             again = _arguments(scheme, heat_flux)
             shows = _value_tests(again)[fault]
@@ -112,6 +117,8 @@ def _try_column(scheme: Scheme, heat_flux: float, judge_values: bool) -> Mixing 
                 _call(scheme, earlier, again)
             cause = find_cause(partial(_call, scheme, stage, again), shows, type(scheme))
             raise InputError(at_line(*cause, fault) if cause else at_definition(type(scheme), fault))
+        if not finished:
+            return None
     return arguments[-1]
 
 

@@ -71,6 +71,7 @@ def test_a_fault_is_bad_input(cli, tmp_path, words, body):
         ("Did you mean 'adjust_length'", f"def adjust_lenght({ARGUMENTS}):  # here\n    pass"),
         ("subclass of Mynn.Variables", "class Variables(scm.Variables):  # here\n    pass"),
         ("already has a variable 'q'", variables("q = scm.work()  # here", "Mynn.Variables")),
+        ("own.length negative", f"def adjust_length({ARGUMENTS}):\n    own.length[1:-1] -= 50.0  # here"),
         ("Did you mean 'length'", f"def adjust_length({ARGUMENTS}):\n    own.lenght  # here"),
     ],
 )
