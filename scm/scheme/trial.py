@@ -70,6 +70,10 @@ def _negative(fields: Fields, name: str) -> bool:
     return bool(np.any(getattr(fields, name) < 0.0))
 
 
+def _spoilt(fields: Fields, name: str) -> bool:
+    return not np.all(getattr(fields, name) >= 0.0)
+
+
 def _differs(values: np.ndarray, before: np.ndarray) -> bool:
     return not np.array_equal(values, before)
 
@@ -83,7 +87,8 @@ def _value_tests(arguments: Arguments) -> dict[str, Callable[[], bool]]:
             fault = f"this changes {label}.{name}, which a scheme may only read. Work on a copy."
             tests[fault] = partial(_differs, values, values.copy())
     for name in (name for name in _SET_BY_HOOKS if name in own.variables):
-        tests[f"this makes own.{name} negative in an ordinary column."] = partial(_negative, own, name)
+        # By the end of the stage, a negative length may have turned everything into NaN.
+        tests[f"this makes own.{name} negative or NaN in an ordinary column."] = partial(_spoilt, own, name)
     for name in ("km", "kh"):
         fault = f"this makes mixing.{name} negative in an ordinary column. A diffusivity is at least zero."
         tests[fault] = partial(_negative, mixing, name)
