@@ -39,6 +39,14 @@ class NamedScheme(NamedTuple):
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
+    def notes(self, means: Mapping[str, Any]) -> list[str]:
+        """The scheme's notes on a run. A fault in them must not cost the run."""
+        try:
+            notes = self.scheme.notes(means)
+            return [notes] if isinstance(notes, str) else [str(note) for note in notes or ()]
+        except Exception as error:
+            return [f"The scheme's notes are missing: {at_exception(error, type(self.scheme))}"]
+
     def digest(self) -> str:
         """A hash of the scheme's code and parameter values."""
         return digest(self.scheme)

@@ -127,10 +127,20 @@ def _try_column(scheme: Scheme, heat_flux: float, judge_values: bool) -> Mixing 
     return arguments[-1]
 
 
+def _try_quirks(scheme: Scheme) -> None:
+    try:
+        quirks = scheme.quirks()
+    except Exception as error:
+        raise InputError(at_exception(error, type(scheme))) from error
+    if not (isinstance(quirks, dict) and all(isinstance(text, str) for text in (*quirks, *quirks.values()))):
+        raise InputError(at_definition(type(scheme).quirks, 'quirks must return {"property": "a sentence"}.'))
+
+
 def try_out(scheme: Scheme, *, judge_values: bool = True) -> None:
     """Raise an `InputError`, with the user's line, if a scheme fails in an ordinary column."""
     with np.errstate(all="ignore"), contextlib.redirect_stdout(io.StringIO()):
         results = [_try_column(scheme, heat_flux, judge_values) for heat_flux in _HEAT_FLUXES]
+        _try_quirks(scheme)
     idle = [name for name in ("km", "kh") if all(m and not getattr(m, name).any() for m in results)]
     if idle:
         log.warning(

@@ -43,6 +43,7 @@ FAULTS_AT_LOAD = {
     "changes column.theta": step("theta = column.theta\ntheta -= 300.0  # here\nx = 1", compiled=True),
     "changes surface.heat_flux": step("surface.heat_flux = 0.0  # here"),
     "cannot change itself": "a: float = 1.0\n" + step("self.a = 2.0  # here"),
+    "quirks must return": STEP + "def quirks(self):  # here\n    return ['zigzag']",
     "Use np.where": step("if column.u > 0:  # here\n    pass"),
 }
 FAULTS_OF_COMPILING = {
@@ -108,6 +109,12 @@ def test_a_wrong_name(tmp_path, monkeypatch, name, words):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(scm.InputError, match=words):
         load_scheme(name)
+
+
+def test_a_fault_in_the_notes_becomes_a_note(tmp_path):
+    name, place = plug_in(tmp_path, STEP + "def notes(self, means):\n    return [means['tke']]  # here")
+    (note,) = load_scheme(name).notes({})
+    assert place + "KeyError: 'tke'" in note
 
 
 def test_a_parameter_file_finds_its_base_beside_itself(tmp_path):
