@@ -1,6 +1,7 @@
 """Bind a scheme's parameters and methods to a table, so that the compiled loop can call it."""
 
 import ctypes
+import inspect
 import logging
 from collections.abc import Callable
 from functools import cache
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..errors import InputError, RunError
 from ..jit.build import Native, compile_function
+from ..jit.fingerprint import Fingerprint
 from ..jit.marks import jit_enabled, mark_of
 from ..jit.table import Layout, address_of, float_word, pack
 from .base import Scheme, is_hook
@@ -38,17 +40,29 @@ def _compile_stage(scheme: type[Scheme], name: str) -> Native:
     )
     owner = owner if shared else scheme
     layouts = (table.layout() for table in (owner, Column, Surface, owner.Variables, Mixing))
+    build = compile_function if shared else compile_function.__wrapped__  # which sees a change in a helper
     try:
-        return compile_function(method, *layouts, what=f"the scheme {owner.__name__}")
+        return build(method, *layouts, what=f"the scheme {owner.__name__}")
     except Exception as error:  # not all that numba raises is of its own classes
         if is_ours(method.__module__):
             raise
         raise InputError(at_compiler_error(error, method)) from None
 
 
-@cache
 def compile_scheme(scheme: type[Scheme]) -> tuple[Layout, dict[str, Native]]:
     """A scheme's layout, and the machine code of those stages that are marked for compiling."""
+    # In a notebook, a constant or a helper can change while the class stays the same.
+    return _compile_version(scheme, Fingerprint(*_users_methods(scheme)).digest)
+
+
+@cache
+def _users_methods(scheme: type[Scheme]) -> list[Callable[..., None]]:
+    methods = (item for base in scheme.__mro__ for item in vars(base).values() if inspect.isfunction(item))
+    return [method for method in methods if mark_of(method) == "compiled"]
+
+
+@cache
+def _compile_version(scheme: type[Scheme], version: str) -> tuple[Layout, dict[str, Native]]:
     layout = scheme.layout()
     if not jit_enabled():
         return layout, {}

@@ -71,6 +71,25 @@ def test_compiled_code_is_cached_and_follows_every_edit(tmp_path):
     assert b"Compiling" not in later.stderr
 
 
+VISCOSITY = 7.0
+
+
+def viscosity():
+    return VISCOSITY
+
+
+def test_compiled_code_follows_a_constant_that_changes_in_a_notebook(monkeypatch):
+    class Cell(scm.Scheme):
+        @scm.compiled
+        def step(self, column, surface, own, mixing):
+            mixing.km = viscosity()
+            mixing.kh = 1.0
+
+    for value in (7.5, 8.5):
+        monkeypatch.setitem(globals(), "VISCOSITY", value)
+        assert scm.run("tc-v35", Cell, HOUR).means["km"][5] == value
+
+
 @pytest.fixture
 def install(tmp_path, monkeypatch):
     """Put a distribution's entry points on the path, as pip would."""
