@@ -96,6 +96,15 @@ def _save(path: Path, result: Any) -> None:
         draft.write_bytes(hashlib.sha256(content).digest() + content)
 
 
+def _forget_machine_code(helper: types.FunctionType) -> None:
+    """Numba would reuse a helper as it first compiled it, though its constants may have changed."""
+    from numba.core.registry import cpu_target
+
+    cpu_target.typing_context.refresh()
+    for template in cpu_target.typing_context.resolve_value_type(helper).templates:
+        template._impl_cache.clear()
+
+
 def _compile(
     reached: list[types.FunctionType], arguments: tuple[Argument, ...], key: str, options: dict[str, Any]
 ) -> Any:
@@ -112,6 +121,8 @@ def _compile(
         if mark and callee not in _registered:
             register_jitable(no_cfunc_wrapper=True, **FLAGS[mark])(callee)
             _registered.add(callee)
+        elif mark == "compiled":
+            _forget_machine_code(callee)
     signature = []
     for argument in arguments:
         if isinstance(argument, Layout):

@@ -86,7 +86,7 @@ class Result:
     @cached_property
     def notes(self) -> list[str]:
         """What one must know to read this run rightly."""
-        return notes_on(self.case, self.output) + self.scheme.scheme.notes(self.means)
+        return notes_on(self.case, self.output) + self.scheme.notes(self.means)
 
     @property
     def scheme_diagnostics(self) -> dict[str, float]:
