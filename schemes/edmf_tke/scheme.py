@@ -95,16 +95,19 @@ class EdmfTke(Parameters):
             set_cloud_water_flux(column, own, mixing)
 
     def quirks(self) -> dict[str, str]:
-        quirks = {
-            "zigzag": (
-                "Above the working height the stress falls as the shear grows, for Richardson numbers from"
-                " 0.48 to 1.43, so a sheared stable layer breaks into steps one cell thick."
-            ),
-            "grid-convergence": (
-                "The surface length uses the lowest level's zeta at every height, and the shortest length is"
-                " half a cell and sets the floor of TKE, so the mixing depends on the grid."
-            ),
-        }
+        quirks = dict.fromkeys(
+            ("zigzag:hurricane", "zigzag:stable", "zigzag:fine"),
+            "Above the working height the stress falls as the shear grows, for Richardson numbers from"
+            " 0.48 to 1.43, so a sheared stable layer breaks into steps one cell thick.",
+        )
+        quirks["grid-convergence:stable"] = quirks["grid-convergence:convective"] = (
+            "The surface length uses the lowest level's zeta at every height, and the shortest length is"
+            " half a cell and sets the floor of TKE, so the mixing depends on the grid."
+        )
+        quirks["continuity:heating"] = (
+            "The least heating changes the reference theta and the critical Richardson number of the search"
+            " for the height, so the height and K jump."
+        )
         if self.background_viscosity:
             quirks["log-layer"] = (
                 "In light wind the background viscosity exceeds kappa u* z in the lowest few metres."

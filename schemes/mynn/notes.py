@@ -62,9 +62,12 @@ def notes_on(scheme: MynnParameters, means: Mapping[str, Any]) -> list[str]:
 
 def quirks_of(scheme: MynnParameters) -> dict[str, str]:
     quirks = dict.fromkeys(
-        ("zigzag:hurricane", "zigzag:stable"),
+        ("zigzag:hurricane", "zigzag:stable", "zigzag:fine"),
         "In stable air MYNN's stress does not rise steadily with the shear, so neighbouring faces can carry"
         " one stress at different shears, and K alternates between them.",
+    )
+    quirks["pbl-height:low-lid"] = quirks["pbl-height:no-inversion"] = (
+        "Where theta nowhere rises by about 1 K, MYNN takes the lowest cell for the thermal depth."
     )
     if scheme.level == 3.0:
         quirks["flicker:convective"] = (

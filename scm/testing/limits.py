@@ -11,11 +11,13 @@ from .trajectory import simulate
 
 VANISHING_FLUX = 1.0e-30  # K m/s: even its sixth root, which lengths can depend on, is negligible
 JUMP = 0.01  # of the largest K
+JUMP_STEPS = 10  # a jump shows at once; later, a scheme that amplifies rounding errors would seem to have one
 MIXED_FLUX_SHARE = 0.1  # of the surface's heat flux, at the top of the mixed layer
 DEPTH_FACTOR = 2.0  # definitions of the height differ by less than this
 
 
 def continuity(scheme: Scheme, scenario: Scenario) -> Iterator[Finding]:
+    scenario = scenario.but(steps=JUMP_STEPS)
     run = simulate(scheme, scenario.but(heat_flux=0.0))
     for subject, flux in (("heating", VANISHING_FLUX), ("cooling", -VANISHING_FLUX)):
         other = simulate(scheme, scenario.but(heat_flux=flux))
