@@ -3,7 +3,7 @@
 from ..errors import InputError, unknown
 from . import budgets, limits, numerics, purity, soundness, symmetry
 from .property import Property
-from .standard import DEPTH_COLUMNS, FINE, NEUTRAL, STANDARD_COLUMNS
+from .standard import DEPTH_COLUMNS, FINE, NEUTRAL, STANDARD_COLUMNS, WEAK_HURRICANE
 from .strategies import neutral_scenarios, scenarios
 
 _UNDECLARED = "Whatever a step remembers must be declared with scm.state"
@@ -137,7 +137,7 @@ _ALL = (
         "K does not zigzag from face to face",
         "If the flux falls as the gradient grows, or the step is too long, alternate faces decouple.",
         numerics.zigzag,
-        (*STANDARD_COLUMNS, FINE),
+        (*STANDARD_COLUMNS, WEAK_HURRICANE, FINE),
     ),
     Property(
         "flicker",

@@ -18,7 +18,7 @@ from .trajectory import follow, start
 LOG_LAYER = (3.0, 12.0)  # m: clear of the lowest cell, and far below any length that limits eddies
 LOG_TOLERANCE = 0.3
 CONVERGED = 0.05  # of what turbulence does to the profile
-CONVERGING = 0.7  # the most that a difference may be of the one before; first order would give 0.5 or 0.25
+CONVERGING = 0.6  # the most that a difference may be of the one before; first order would give 0.5 or 0.25
 ZIGZAG_FACES, ZIGZAG_SIZE = (
     4,
     0.1,

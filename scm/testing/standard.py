@@ -52,6 +52,9 @@ CONVECTIVE = Scenario(
 )
 STANDARD_COLUMNS = (HURRICANE, STABLE, CONVECTIVE)
 
+# Weak enough for the sea's heating to start plumes, which change where a scheme zigzags.
+WEAK_HURRICANE = HURRICANE.but(wind=32.0, contrast=2.5)
+
 # Cells of a metre. Few schemes are smooth there and few runs need them, so noise in this column only warns.
 FINE = STABLE.but(name="fine", cells=400, step=5.0, steps=1440)
 

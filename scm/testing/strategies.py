@@ -10,7 +10,7 @@ from ..scheme.base import Parameter, Scheme
 from ..scheme.registry import SchemeLike, load_scheme
 from .scenario import Scenario
 
-_TICKS = 100  # on either side of the plain value
+_TICKS = 99  # on either side of the plain value; from 100 on, Hypothesis mixes in constants of loaded code
 _MOST_CHANGED = 6  # parameters at once
 # What an imposed flux may do to the lowest cell, were nothing to mix it away.
 _MOST_WARMING, _MOST_COOLING, _MOST_MOISTENING = 40.0, 15.0, 0.02

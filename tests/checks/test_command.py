@@ -15,7 +15,7 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def test_a_sound_scheme_gets_a_table_and_leaves_no_files(cli, tmp_path):
-    done = cli("check", "louis", *FEW)
+    done = cli("check", "louis", "--examples", 5)
     assert done.status == 0
     assert all(f"\n{name} " in done.out for name in PROPERTIES)
     assert done.out.endswith(" 0 failed.\n")
@@ -53,9 +53,9 @@ def test_the_seed_decides_the_columns(cli, tmp_path):
 
 
 def test_a_parameter_that_is_set_is_not_varied(cli, tmp_path):
-    name, _ = plug_in(tmp_path, "k: float = scm.parameter(1.0, sweep=(-1, 2))\n" + step("mixing.km = self.k"))
+    name, _ = plug_in(tmp_path, "bad: bool = False\n" + step("mixing.km = 0.5 - self.bad"))
     assert cli("check", name, "--only", "bounds", *FEW).status == 1
-    assert cli("check", name, "--only", "bounds", "--set", "scheme.k=2", *FEW).status == 0
+    assert cli("check", name, "--only", "bounds", "--set", "scheme.bad=false", *FEW).status == 0
 
 
 def test_findings_are_printed_even_if_they_cannot_be_saved(cli, tmp_path):

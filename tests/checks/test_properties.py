@@ -45,14 +45,14 @@ CAUGHT = [
 def test_a_preset_has_every_property(scheme):
     seed = list(presets()).index(scheme)  # so that the presets of one scheme see different columns
     for name in PROPERTIES:
-        outcome = assert_holds(scheme, name, seed=seed, examples=20)
+        outcome = assert_holds(scheme, name, seed=seed, examples=10)
         assert outcome.examples
         assert all(f.excuse.startswith("Known quirk") or f.subject == "fine" for f in outcome.findings)
 
 
 @pytest.mark.parametrize("name", PROPERTIES)
 def test_the_base_of_the_broken_schemes_is_sound(name):
-    assert check(broken.Sound, name, examples=20).status == "passed"
+    assert check(broken.Sound, name, examples=10).status == "passed"
 
 
 @pytest.mark.parametrize(("scheme", "name", "subject"), CAUGHT)

@@ -13,7 +13,7 @@ CLOSE = 0.15  # m/s and K; turbulence changes the wind by 8 m/s and theta by 3 K
 
 def test_gabls1_converges(scheme):
     # A first-order K from the old gradients needs a step that shrinks with the square of the cell.
-    step = 0.2 if "asymptotic_length" in scheme.parameters() else 5.0
+    step = 0.25 if "asymptotic_length" in scheme.parameters() else 5.0
     results = [scm.run("gabls1", scheme, {"grid.cells": cells, "time.step": step}) for cells in CELLS]
     z, converged = results[0].output.z, []
     for name in ("u", "v", "theta"):
