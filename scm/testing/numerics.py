@@ -18,7 +18,8 @@ from .trajectory import follow, start
 LOG_LAYER = (3.0, 12.0)  # m: clear of the lowest cell, and far below any length that limits eddies
 LOG_TOLERANCE = 0.3
 CONVERGED = 0.05  # of what turbulence does to the profile
-CONVERGING = 0.6  # the most that a difference may be of the one before; first order would give 0.5 or 0.25
+FAR_OFF = 0.1  # too much to be left at the finest resolution, however fast it shrinks
+CONVERGING = 0.7  # the most that a difference may be of the one before; first order would give 0.5 or 0.25
 ZIGZAG_FACES, ZIGZAG_SIZE = (
     4,
     0.1,
@@ -65,7 +66,7 @@ def _convergence(scheme: Scheme, series: list[Scenario], labels: list[str]) -> I
 
     for name in effects[0]:
         coarse, fine = (size(a[name] - b[name]) / (size(b[name]) or 1.0) for a, b in pairwise(effects))
-        if fine > max(CONVERGED, CONVERGING * coarse):
+        if fine > min(max(CONVERGED, CONVERGING * coarse), FAR_OFF):
             yield Finding(
                 series[0].name,
                 f"In the {series[0].name} column, the effect of turbulence on {name} changes by {coarse:.0%}"

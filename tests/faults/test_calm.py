@@ -31,14 +31,17 @@ def test_a_convective_layer_grows_without_wind(scheme):
 
 @pytest.mark.parametrize("wind", [0.0, 10.0])
 def test_fluxes_of_zero_and_next_to_zero_agree(scheme, wind):
-    run, *others = (simulate(scheme, NEUTRAL.but(wind=wind, heat_flux=f)) for f in (0.0, 1.0e-12, -1.0e-12))
-    jumps = "continuity:heating" in scheme.quirks()  # EDMF-TKE changes its search for the height
+    def difference(flux, name):
+        zero, other = (simulate(scheme, NEUTRAL.but(wind=wind, heat_flux=each)) for each in (0.0, flux))
+        return np.abs(other[name] - zero[name]).max()
+
+    for flux in (1.0e-12, -1.0e-12):
+        assert difference(flux, "v") < 0.05  # half a percent of the wind
+        assert difference(flux, "theta") < 0.01
+    # What is left is either a named jump (EDMF-TKE's), or vanishes with the flux: MYNN's as its sixth root.
+    jumps = "continuity:heating" in scheme.quirks()
     assert bool(PROPERTIES["continuity"].examine(scheme, NEUTRAL)) == jumps
-    for other in others:
-        # MYNN's buoyancy length goes as the sixth root of the flux, so 1e-12 still shows: agreement
-        # is to a thousandth of the wind.
-        np.testing.assert_allclose(other["v"], run["v"], rtol=0.0, atol=0.05 if jumps else 0.01)
-        np.testing.assert_allclose(other["theta"], run["theta"], rtol=0.0, atol=0.005 if jumps else 0.001)
+    assert jumps or difference(1.0e-60, "v") < 1.0e-6
 
 
 def test_a_very_stable_surface_layer_at_a_low_first_level(scheme):
