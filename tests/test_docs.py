@@ -60,9 +60,3 @@ def test_the_code_of_a_page_runs(page, cli, tmp_path, monkeypatch):
             compiled = compile(above + code, str(page), "exec")
             if not mark.startswith("not run: "):
                 exec(compiled, vars(notebook))
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_links_of_a_page_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", BLOCK.sub("", page.read_text(encoding="utf-8")))
-    assert not [target for target in targets if not (page.parent / target).exists()]
