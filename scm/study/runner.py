@@ -107,11 +107,11 @@ class Runner(NamedTuple):
 
     def finish(self, texts: Mapping[str, str] | None = None) -> "StudyFolder":
         """Write the results, with any `texts` by file name, and tell what was found."""
+        self.progress.close()  # before the slow imports, which would count against the rate
+        self.dispatcher.pool.close()
         from .export import write_results
         from .folder import describe, findings_of
 
-        self.progress.close()
-        self.dispatcher.pool.close()
         findings = findings_of(self.store)
         write_results(self.store, findings, texts)
         return describe(self.store, findings)
