@@ -5,14 +5,12 @@ import gc
 import io
 import logging
 import os
-import pkgutil
 import sys
-from importlib import import_module
 
 import typer
 
 from ..errors import InputError, RunError
-from . import commands
+from .commands import calibrate, catalogue, check, new_case, report, run, score, section, sensitivity, sweep
 
 app = typer.Typer(
     help="Run boundary-layer schemes in a hurricane column, and score them against LES.",
@@ -22,8 +20,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in pkgutil.iter_modules(commands.__path__):
-    import_module(f"{commands.__name__}.{module.name}").register(app)
+# In the order of the help.
+for module in (run, catalogue, check, sweep, sensitivity, calibrate, report, new_case, score, section):
+    module.register(app)
 
 
 def _print_version(asked: bool) -> None:
