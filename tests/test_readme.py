@@ -13,10 +13,14 @@ PAGES = [ROOT / "README.md", ROOT / "cases/README.md", *sorted((ROOT / "docs").g
 def test_the_table_of_scores_is_the_baselines():
     baseline = json.loads((ROOT / "tests/baseline/scores.json").read_text())["scores"]
     lines = (ROOT / "README.md").read_text(encoding="utf-8").splitlines()
-    rows = [[cell.strip(" `") for cell in line.strip("|").split("|")] for line in lines if line.startswith("|")]
+    rows = [
+        [cell.strip(" `") for cell in line.strip("|").split("|")] for line in lines if line.startswith("|")
+    ]
     cases = next(row for row in rows if row[0] == "preset")[2:]
     shown = {row[0]: dict(zip(cases, row[2:], strict=True)) for row in rows if row[0] in baseline}
-    assert shown == {name: {case: f"{x:.2f}" for case, x in scores.items()} for name, scores in baseline.items()}
+    assert shown == {
+        name: {case: f"{x:.2f}" for case, x in scores.items()} for name, scores in baseline.items()
+    }
 
 
 def anchors(page):
