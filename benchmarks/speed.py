@@ -4,25 +4,28 @@ Each figure is CPU time, the least of several runs. `--steps` measures the colum
 """
 
 import argparse
+import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import yardstick
 
 import scm
 
+Run = tuple[str, str, dict[str, Any]]  # a scheme, a case and overrides
 FREE = {"thermodynamics.mode": "free"}
-STEPS: list[tuple[str, str, dict[str, Any], float | None]] = [
-    ("mynn3-revised", "tc-v35", {}, 11),
-    ("edmf-tke-wind", "tc-v35", {}, 11),
-    ("mynn3-revised", "tc-v18", FREE, 31),
-    ("edmf-tke-wind", "tc-v18", FREE, None),
-    ("constant-k", "tc-v35", {}, None),
+ONE_STEP = {"time.step": 10, "time.duration": 10, "time.average": [0, 10]}
+STEPS: list[tuple[Run, float | None]] = [
+    (("mynn3-revised", "tc-v35", {}), 11),
+    (("edmf-tke-wind", "tc-v35", {}), 11),
+    (("mynn3-revised", "tc-v18", FREE), 31),
+    (("edmf-tke-wind", "tc-v18", FREE), None),
+    (("constant-k", "tc-v35", {}), None),
 ]
 COMPARISON = "run tc-v25 --scheme mynn3 --scheme mynn3-revised --out"
 
@@ -34,38 +37,50 @@ class Figure(NamedTuple):
     target: float | None = None
 
 
-def run_seconds(case: str, scheme: str, overrides: dict[str, Any], repeats: int = 15) -> tuple[float, int]:
-    """The time of a whole `scm.run`, set-up and output included, and its number of steps."""
-    steps = scm.run(case, scheme, overrides).case.settings.time.steps
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        scm.run(case, scheme, overrides)
-        times.append(time.process_time() - start)
-    return min(times), steps
+def step_seconds(runs: Sequence[Run], rounds: int) -> list[tuple[float, float]]:
+    """For each run, the time of one step and of the whole `scm.run`.
+
+    A step is the whole run, less the same run cut to one step. The runs take turns, so that a slow spell of
+    the machine cannot fall on one of them alone.
+    """
+    cut = [(scheme, case, overrides | ONE_STEP) for scheme, case, overrides in runs]
+    steps = [scm.run(case, scheme, overrides).case.settings.time.steps for scheme, case, overrides in runs]
+    least = [math.inf] * (2 * len(runs))
+    for _ in range(rounds):
+        for index, (scheme, case, overrides) in enumerate([*runs, *cut]):
+            start = time.process_time()
+            scm.run(case, scheme, overrides)
+            least[index] = min(least[index], time.process_time() - start)
+    return [
+        ((whole - set_up) / (count - 1), whole)
+        for whole, set_up, count in zip(least[: len(runs)], least[len(runs) :], steps, strict=True)
+    ]
 
 
 def step_figures() -> Iterator[Figure]:
-    """The case as it stands, less the same run cut to one step, which is the set-up."""
     unit = yardstick.microseconds()
+    times = step_seconds([run for run, _ in STEPS], rounds=100)
+    unit = min(unit, yardstick.microseconds())
     yield Figure("a yardstick", unit, "us")
-    for scheme, case, overrides, target in STEPS:
-        whole, steps = run_seconds(case, scheme, overrides)
-        set_up, _ = run_seconds(case, scheme, overrides | {"time.duration": 10, "time.average": [0, 10]})
+    for ((scheme, case, overrides), target), (step, whole) in zip(STEPS, times, strict=True):
         what = f"{scheme} on {case}{', free' if overrides else ''}"
-        yield Figure(f"a step of {what}", (whole - set_up) / (steps - 1) * 1e6 / unit, "yardsticks", target)
+        yield Figure(f"a step of {what}", step * 1e6 / unit, "yardsticks", target)
         yield Figure("  the whole scm.run", whole * 1e3, "ms")
 
 
 def scaling_figures() -> Iterator[Figure]:
+    """Of the steps alone: the set-up would flatter the ratio."""
+    sizes: list[dict[str, Any]] = [
+        {"grid.cells": 77},
+        {"grid.cells": 770},
+        {"grid.cells": 77, "time.step": 1},
+    ]
     for scheme in ("mynn3-revised", "edmf-tke-wind"):
-        base = run_seconds("tc-v35", scheme, {"grid.cells": 77})[0]
-        for what, overrides in (
-            ("levels", {"grid.cells": 770}),
-            ("steps", {"grid.cells": 77, "time.step": 1}),
-        ):
-            ratio = run_seconds("tc-v35", scheme, overrides, repeats=5)[0] / base
-            yield Figure(f"ten times the {what}, {scheme}", ratio, "times", 12)
+        base, tall, long = (
+            step for step, _ in step_seconds([(scheme, "tc-v35", s) for s in sizes], rounds=40)
+        )
+        yield Figure(f"ten times the levels, {scheme}", tall / base, "times", 12)
+        yield Figure(f"ten times the steps, {scheme}", 10 * long / base, "times", 12)
 
 
 def command_cost(arguments: list[str], **environment: str) -> tuple[float, float]:
@@ -86,13 +101,12 @@ def command_figures() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as scratch:
         for line, target in (("--help", 0.4), ("list", 0.4), ("run tc-v35 --json", 1.5), (COMPARISON, 3.0)):
             arguments = line.split() + [scratch] * line.endswith("--out")
-            seconds, peak = min(command_cost(arguments) for _ in range(5))
+            seconds, peak = min(command_cost(arguments) for _ in range(15))
             yield Figure(f"scm {line}", seconds, "s", target)
             if line.startswith("run"):
                 yield Figure("  its peak memory", peak, "MB", 400)
-        yield Figure(
-            "the first run, compiling", command_cost(["run", "tc-v35"], SCM_CACHE_DIR=scratch)[0], "s", 40
-        )
+        first = min(command_cost(["run", "tc-v35"], SCM_CACHE_DIR=f"{scratch}/{n}")[0] for n in range(3))
+        yield Figure("the first run, compiling", first, "s", 40)
 
 
 def main() -> None:
