@@ -1,8 +1,4 @@
-"""MYNN's equations in their order. Each is in a file of its own.
-
-They are called from here and do not call each other, because numba optimises a function anew at every level
-of nesting.
-"""
+"""MYNN's equations in their order. Each is in a file of its own."""
 
 import math
 from collections.abc import Mapping

@@ -62,7 +62,9 @@ def _toolchain() -> str:
     from numba.core.registry import cpu_target
 
     machine = cpu_target.target_context.codegen().magic_tuple()
-    sources = [Path(__file__).with_name(name).read_bytes() for name in ("lowering.py", "table.py")]
+    sources = [
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("linking", "lowering", "table")
+    ]
     flags = [(mark, sorted(map(repr, options.items()))) for mark, options in FLAGS.items()]
     return repr((sys.version, numba.__version__, np.__version__, machine, sources, flags))
 
@@ -111,7 +113,7 @@ def _compile(
     import numba
     from numba.extending import register_jitable
 
-    from . import lowering
+    from . import linking, lowering
 
     function, *callees = reached
     homes = {user.__module__ for user in reached if mark_of(user) == "compiled"}
@@ -119,7 +121,8 @@ def _compile(
         # A plain helper in the same file as a user's compiled method is compiled with it.
         mark = mark_of(callee) or ("compiled" if callee.__module__ in homes else None)
         if mark and callee not in _registered:
-            register_jitable(no_cfunc_wrapper=True, **FLAGS[mark])(callee)
+            pipeline = {} if mark == "compiled" else {"pipeline_class": linking.LinkOnly}
+            register_jitable(no_cfunc_wrapper=True, **FLAGS[mark], **pipeline)(callee)
             _registered.add(callee)
         elif mark == "compiled":
             _forget_machine_code(callee)
