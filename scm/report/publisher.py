@@ -12,6 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Self
 
+import cloudpickle
 import jinja2
 from matplotlib.figure import Figure
 
@@ -94,7 +95,7 @@ class Publisher:
 
     def _save(self, figure: Figure, stem: Path) -> None:
         if self._pool:  # pickled here and not in the pool's thread: matplotlib is not safe across threads
-            self._saving.append(self._pool.submit(_save_pickled, pickle.dumps(figure), stem))
+            self._saving.append(self._pool.submit(_save_pickled, cloudpickle.dumps(figure), stem))
         else:
             _save_both(figure, stem)
 

@@ -100,7 +100,7 @@ def pack_class(scheme: type[Scheme]) -> Packed:
     """A scheme's class as data: plug-in files as text, and other code that is not installed by value."""
     if is_ours(scheme.__module__):
         return (), (), pickle.dumps(scheme)
-    import cloudpickle  # type: ignore[import-untyped]
+    import cloudpickle
 
     needed = sorted(name for name in _SchemePrint(scheme).modules if name and not is_library(name))
     sources = {source.package: source for source in map(source_of, needed) if source}
