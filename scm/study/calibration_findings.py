@@ -72,7 +72,7 @@ def _notes(definition: Definition, fit: Fit, parameters: pd.DataFrame, scores: p
     )
     for verdict, advice in (
         ("not fixed", "The data do not fix {}: over half of the range fits about as well. Quote no value."),
-        ("at the range's end", "The best {} is at an end of the range searched, and may lie beyond it."),
+        ("at the range's end", "The fit ends at the edge of the range of {}: the best may lie beyond it."),
         ("one side only", "The data bound {} on one side only, within the range searched."),
     ):
         if keys := list(parameters["key"][parameters["verdict"] == verdict]):
