@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from .result import Result
 
-_AXES = {"centre": ("z",), "face": ("z_face",), "scalar": ()}
+AXES = {"centre": ("z",), "face": ("z_face",), "scalar": ()}
 _STANDARD_NAMES = {
     "theta": "air_potential_temperature",
     "qv": "humidity_mixing_ratio",
@@ -74,9 +74,9 @@ def contents_of(result: "Result") -> Contents:
     variables["time"] = (("time",), output.times, {"units": "s", "long_name": "time since the start"})
     for name, (units, meaning, at) in output.described.items():
         attributes = _describe(name, units, meaning)
-        variables[name] = (_AXES[at], output.means[name], attributes | {"comment": "mean over the window"})
+        variables[name] = (AXES[at], output.means[name], attributes | {"comment": "mean over the window"})
         if name in output.history:
-            variables[f"{name}_series"] = (("time", *_AXES[at]), output.history[name], attributes)
+            variables[f"{name}_series"] = (("time", *AXES[at]), output.history[name], attributes)
     for name, (units, meaning) in DERIVED_PROFILES.items():
         axis, z = ("z", output.z) if name == "speed" else ("z_face", output.z_face)
         values: Array = np.full(z.size, np.nan)

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 # The columns of the profile-table format that a run has.
-_TABLE_COLUMNS = ("u", "v", "theta", "qv", "tke", "uw", "vw", "wtheta", "wqv")
-_SURFACE_SCALARS = ("friction_velocity", "wind_10m", "heat_flux", "moisture_flux")
+TABLE_COLUMNS = ("u", "v", "theta", "qv", "tke", "uw", "vw", "wtheta", "wqv")
+SURFACE_SCALARS = ("friction_velocity", "wind_10m", "heat_flux", "moisture_flux")
 
 
 class Result:
@@ -42,12 +42,12 @@ class Result:
     @cached_property
     def table(self) -> Table:
         """The mean profiles that an LES has too."""
-        names = (name for name in _TABLE_COLUMNS if name in self.means)
+        names = (name for name in TABLE_COLUMNS if name in self.means)
         return {name: Profile(self.output.heights(name), self.means[name]) for name in names}
 
     @cached_property
     def diagnosed(self) -> Diagnosed:
-        return diagnose_for(self.case, self.table, {name: self.means[name] for name in _SURFACE_SCALARS})
+        return diagnose_for(self.case, self.table, {name: self.means[name] for name in SURFACE_SCALARS})
 
     @cached_property
     def _scored(self) -> Score | None:

@@ -10,7 +10,8 @@ from ..case.built_in import CASE_FILE
 from ..case.case import make_case
 from ..case.table import Profile, format_table
 from ..errors import InputError
-from .result import TABLE_COLUMNS, SectionResult
+from ..result.result import TABLE_COLUMNS
+from .result import SectionResult
 from .storm import SOUNDING, Storm
 
 VERTICAL_VELOCITY = "w.csv"

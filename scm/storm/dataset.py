@@ -7,12 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..analysis.diagnostics import DIAGNOSTICS
-from ..result.dataset import HEIGHT, Contents
+from ..result.dataset import AXES, HEIGHT, Contents
 
 if TYPE_CHECKING:
     from .result import SectionResult
-
-_AXES = {"centre": ("z",), "face": ("z_face",), "scalar": ()}
 
 
 def contents_of(result: "SectionResult") -> Contents:
@@ -35,9 +33,9 @@ def contents_of(result: "SectionResult") -> Contents:
         put(name, ("r",), result.diagnostics[name], units, meaning, comment="of the window means")
     for name, (units, meaning, at) in output.described.items():
         if name in output.fixed:
-            put(name, _AXES[at], output.fixed[name], units, meaning)
+            put(name, AXES[at], output.fixed[name], units, meaning)
         else:
-            put(name, (*_AXES[at], "r"), output.means[name], units, meaning, comment="mean over the window")
+            put(name, (*AXES[at], "r"), output.means[name], units, meaning, comment="mean over the window")
     put("u_edge", ("z", "r_edge"), output.u_edge, "m s-1", "radial wind through the edge")
     for name, word in (("u", "radial"), ("v", "tangential")):
         put(f"{name}_linear", ("z", "r"), result.linear[name], "m s-1", f"{word} wind of the linear model")

@@ -10,6 +10,7 @@ from ..analysis.diagnostics import DIAGNOSTICS, diagnose
 from ..case.settings import Land
 from ..case.table import Profile
 from ..jit.fields import Array
+from ..result.result import SURFACE_SCALARS, TABLE_COLUMNS
 from ..scheme.registry import NamedScheme
 from .integrate import Output
 from .linear import linear_wind
@@ -22,9 +23,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1
-TABLE_COLUMNS = ("u", "v", "theta", "qv", "tke", "uw", "vw", "wtheta", "wqv")
 LINEAR_DIAGNOSTICS = ("inflow_angle", "peak_inflow", "inflow_depth", "jet_speed", "jet_height")
-_SURFACE_SCALARS = ("friction_velocity", "wind_10m", "heat_flux", "moisture_flux")
 
 
 class SectionResult:
@@ -54,7 +53,7 @@ class SectionResult:
         land, rows = isinstance(self.storm.settings.surface, Land), []
         for i in range(self.radius.size):
             table = {name: Profile(self.output.heights(name), field[i]) for name, field in fields.items()}
-            scalars = {name: self.means[name][i] for name in _SURFACE_SCALARS}
+            scalars = {name: self.means[name][i] for name in SURFACE_SCALARS}
             rows.append(diagnose(table, scalars, vortex=True, land=land).values)
         return {name: np.array([row[name] for row in rows], dtype=float) for name in names}
 

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..column.build import has_tke
-from ..column.output import TKE_BUDGET
+from ..column.output import FLUXES, TKE_BUDGET
 from ..jit.fields import Array
 from ..scheme.base import Scheme
 from .property import Finding
 from .scenario import Scenario
-from .soundness import FLUXES
 from .trajectory import Trajectory, simulate
 
 _CONSERVED = {"u": "momentum along x", "v": "momentum along y", "theta": "heat", "qv": "water"}

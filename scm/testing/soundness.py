@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..column.build import UnsoundError, blame_scheme
+from ..column.output import FLUXES
 from ..errors import RunError
 from ..jit.fields import Array, Variable
 from ..scheme.base import Scheme
@@ -15,7 +16,6 @@ from .property import Finding
 from .scenario import Scenario
 from .trajectory import Trajectory, follow, simulate, start
 
-FLUXES = {"u": "uw", "v": "vw", "theta": "wtheta", "qv": "wqv"}
 FASTEST_PLUME = 70.0  # m/s: the updraft of the strongest thunderstorms
 MOST_MASS_FLUX = 0.5 * FASTEST_PLUME  # what goes up in one half of the area must come down in the other
 _RUNAWAY = {"theta": 30.0, "qv": 0.02}  # changes in one step; real fluxes do about that in a day
