@@ -8,8 +8,9 @@ import queue
 import secrets
 import sqlite3
 import time
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -24,6 +25,7 @@ _CONNECT_SECONDS = 5.0
 _RECOUNT_SECONDS = 2.0  # workers come and go as a batch system grants them
 _COMPILE_SECONDS = 900.0  # the longest that a worker waits for another to compile
 _RESUME = "The runs so far are kept, and the same command resumes."
+_DISCONNECTED = (OSError, CancelledError)  # what Dask raises when a connection breaks
 
 
 def _hold(packed: bytes) -> bytes:
@@ -52,6 +54,28 @@ def _run(packed: bytes, batch: bytes) -> Finished:
     return _unpack(packed).run(pickle.loads(batch))
 
 
+@contextmanager
+def _disconnection_unlogged() -> Iterator[None]:
+    """Whichever part of Dask first meets a broken connection logs a traceback. The pool says it in one line.
+
+    Other records pass, since the user's own scheduler may live in this process.
+    """
+
+    def wanted(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], _DISCONNECTED))
+
+    with ExitStack() as stack:
+        for name in list(logging.root.manager.loggerDict):
+            if name.partition(".")[0] in ("distributed", "tornado", "asyncio"):
+                logger = logging.getLogger(name)
+                logger.addFilter(wanted)
+                stack.callback(logger.removeFilter, wanted)
+        client = logging.getLogger("distributed.client")  # it also reports its attempts to reconnect
+        stack.callback(client.setLevel, client.level)
+        client.setLevel(logging.CRITICAL)
+        yield
+
+
 class DaskPool:
     """The scheduler gives the batches of a worker that dies to the others."""
 
@@ -71,22 +95,22 @@ class DaskPool:
                 f"cannot reach a Dask scheduler at {address}: {cause}. Its address, such as "
                 "tcp://10.0.0.5:8786, is printed when it starts."
             ) from None
-        # The client logs a traceback when it loses the scheduler, which `_lost` reports in one line.
-        self._log = logging.getLogger("distributed.client")
-        self._log_level = self._log.level
-        self._log.setLevel(logging.CRITICAL)
         self._name = f"scm-{secrets.token_hex(6)}"
-        self._job = self._client.submit(_hold, pickle.dumps((job, job.digests())), key=f"{self._name}-job")
         self._out: dict[str, tuple[Any, Batch]] = {}
         self._back: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._sent, self._threads, self._counted = 0, -1, -math.inf
+        with ExitStack() as stack:
+            stack.enter_context(_disconnection_unlogged())
+            stack.callback(self._disconnect)
+            packed = pickle.dumps((job, job.digests()))
+            with self._connected():
+                self._job = self._client.submit(_hold, packed, key=f"{self._name}-job")
+            self._open = stack.pop_all()
 
     def size(self) -> int:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:
-            try:
+            with self._connected():
                 threads = sum(self._client.nthreads(callback_timeout=4 * _CONNECT_SECONDS).values())
-            except (OSError, RuntimeError, AttributeError, CancelledError):
-                raise self._lost() from None
             if threads == 0 and self._threads != 0:
                 log.warning("The scheduler at %s has no workers. Waiting for some.", self._address)
             self._threads, self._counted = threads, time.monotonic()
@@ -97,12 +121,11 @@ class DaskPool:
 
     def submit(self, batch: Batch) -> None:
         self._sent += 1
-        if self._client.status != "running":
-            raise self._lost()
-        # As bytes, since Dask would search a list for tasks and for other tasks' names.
-        future = self._client.submit(_run, self._job, pickle.dumps(batch), key=(self._name, self._sent))
-        self._out[future.key] = (future, batch)
-        future.add_done_callback(lambda done: self._back.put(done.key))
+        with self._connected():
+            # As bytes, since Dask would search a list for tasks and for other tasks' names.
+            future = self._client.submit(_run, self._job, pickle.dumps(batch), key=(self._name, self._sent))
+            self._out[future.key] = (future, batch)
+            future.add_done_callback(lambda done: self._back.put(done.key))
 
     def collect(self, timeout: float) -> list[tuple[Batch, Finished | None]]:
         keys = []
@@ -110,30 +133,45 @@ class DaskPool:
             keys.append(self._back.get(timeout=timeout))
             while True:
                 keys.append(self._back.get_nowait())
-        if self._client.status != "running":
-            raise self._lost()
-        return [back for key in keys for back in self._fetch(*self._out.pop(key))]
+        with self._connected():
+            return [back for key in keys for back in self._fetch(*self._out.pop(key))]
 
     def _fetch(self, future: Any, batch: Batch) -> list[tuple[Batch, Finished | None]]:
         try:
             return [(batch, future.result(timeout=_CONNECT_SECONDS))]
-        except TimeoutError:  # its worker died holding the result, and the scheduler has it run again
-            self.submit(batch)
-            return []
         except (self._killed, MemoryError):
             return [(batch, None)]
-        except CancelledError:
-            raise self._lost() from None
         except Exception as error:
+            if future.status != "error":  # the batch did not fail, but its result did not get here
+                if isinstance(error, TimeoutError):  # its worker died holding it
+                    self.submit(batch)
+                    return []
+                if isinstance(error, _DISCONNECTED):
+                    raise
             cause = str(error) if isinstance(error, RunError) else f"a worker failed with {error!r}."
             raise RunError(f"{cause} Workers need the same environment. {_RESUME}") from None
         finally:
             future.release()
 
-    def _lost(self) -> RunError:
-        return RunError(f"lost the Dask scheduler at {self._address}. {_RESUME}")
+    @contextmanager
+    def _connected(self) -> Iterator[None]:
+        """Around every use of the client, since the scheduler can die at any moment.
+
+        A call may fail before the client knows of that. Once it knows, a call may raise anything.
+        """
+        lost = RunError(f"lost the Dask scheduler at {self._address}. {_RESUME}")
+        if self._client.status != "running":
+            raise lost
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, _DISCONNECTED) or self._client.status != "running":
+                raise lost from None
+            raise
+
+    def _disconnect(self) -> None:
+        with suppress(*_DISCONNECTED, AssertionError):  # Dask asserts that no reconnection is under way
+            self._client.close(timeout=_CONNECT_SECONDS)
 
     def close(self) -> None:
-        with suppress(OSError, CancelledError):
-            self._client.close(timeout=_CONNECT_SECONDS)
-        self._log.setLevel(self._log_level)
+        self._open.close()

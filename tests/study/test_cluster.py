@@ -1,21 +1,26 @@
 """A real Dask scheduler and real workers, each a process that the test starts on 127.0.0.1."""
 
 import json
+import logging
+import operator
 import shutil
+import signal
 import socket
 import subprocess
 import sys
+import threading
 from contextlib import ExitStack
 
 import pytest
 
 from support.studies import SET_QUICK, copy_case, runs_in, started, wait_for, waiting_at, write_scheme
 
-pytest.importorskip("distributed", reason="Dask is an optional extra")
+distributed = pytest.importorskip("distributed", reason="Dask is an optional extra")
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+ONE_RUN = ("sweep", "--case", "tc-v25", "--scheme", "louis", *SET_QUICK)
 
 
 def address_in(file):
@@ -79,22 +84,74 @@ def test_a_scheduler_that_dies_is_an_error_and_local_workers_resume(cli, cluster
     assert resumed.status == 0 and "Resuming" in resumed.err
 
 
+@pytest.mark.parametrize("call", ["Future.result", "Client.nthreads"])
+def test_a_scheduler_that_dies_before_it_answers_is_not_blamed_on_a_worker(
+    cli, cluster, tmp_path, monkeypatch, call
+):
+    address, scheduler, start_worker = cluster
+    start_worker()
+    ask = operator.attrgetter(call)(distributed)
+
+    def unanswered(*arguments, **options):
+        scheduler.send_signal(signal.SIGSTOP)
+        threading.Timer(0.3, scheduler.kill).start()
+        return ask(*arguments, **options)
+
+    monkeypatch.setattr(f"distributed.{call}", unanswered)
+    done = cli(*ONE_RUN, "--scheduler", address, "--out", tmp_path / "out")
+    assert done.status == 1 and f"lost the Dask scheduler at {address}" in done.err
+
+
+def test_a_connection_that_closes_as_work_is_sent_is_a_lost_scheduler(cli, cluster, tmp_path, monkeypatch):
+    submit = distributed.Client.submit
+
+    def too_late(client, *arguments, **options):
+        client.close()
+        return submit(client, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", too_late)
+    done = cli(*ONE_RUN, "--scheduler", cluster[0], "--out", tmp_path / "out")
+    assert done.status == 1 and "lost the Dask scheduler" in done.err
+
+
+def test_a_workers_own_connection_error_is_not_blamed_on_the_scheduler(cli, cluster, tmp_path, monkeypatch):
+    address, _, start_worker = cluster
+    start_worker()
+
+    def fail(packed, batch):
+        raise ConnectionResetError("the file server went away")
+
+    monkeypatch.setattr("scm.study.cluster._run", fail)
+    done = cli(*ONE_RUN, "--scheduler", address, "--out", tmp_path / "out")
+    assert done.status == 1 and "a worker failed with ConnectionResetError('the file server" in done.err
+
+
+def test_dask_logs_no_broken_connection_during_a_study_and_all_else(
+    cli, cluster, tmp_path, monkeypatch, caplog
+):
+    dasks = logging.getLogger("distributed.batched")
+    monkeypatch.setattr(dasks, "handlers", [caplog.handler])
+    monkeypatch.setattr(dasks, "propagate", False)
+    broken = distributed.comm.CommClosedError("Stream is closed")
+
+    def lose(*_, **__):
+        dasks.error("broken", exc_info=broken)
+        dasks.error("something else", exc_info=ValueError())
+        raise broken
+
+    monkeypatch.setattr(distributed.Client, "nthreads", lose)
+    assert cli(*ONE_RUN, "--scheduler", cluster[0], "--out", tmp_path / "out").status == 1
+    dasks.error("broken later", exc_info=broken)
+    logged = [record.message for record in caplog.records if record.name == dasks.name]
+    assert logged == ["something else", "broken later"]
+
+
 def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path, monkeypatch):
     monkeypatch.setattr("scm.study.cluster._CONNECT_SECONDS", 0.5)
     with socket.socket() as closed:  # bound, so that nobody else takes the port, but not listening
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-        done = cli(
-            "sweep",
-            "--case",
-            "tc-v25",
-            "--scheme",
-            "louis",
-            "--scheduler",
-            address,
-            "--out",
-            tmp_path / "out",
-        )
+        done = cli(*ONE_RUN, "--scheduler", address, "--out", tmp_path / "out")
     assert done.status == 2 and f"cannot reach a Dask scheduler at {address}" in done.err
     assert not (tmp_path / "out").exists()
 
