@@ -21,6 +21,7 @@ import math
 import os
 import signal
 import time
+from contextlib import suppress
 
 import scm
 
@@ -33,7 +34,8 @@ class Awkward(scm.Scheme):
     def setup(self, column, surface, own, mixing):
         gate = os.environ.get("GATE", "")
         if self.k > 60.0 and os.path.isdir(gate):
-            open(os.path.join(gate, str(os.getpid())), "w").close()
+            with suppress(FileNotFoundError):  # the gate has just been opened
+                open(os.path.join(gate, str(os.getpid())), "w").close()
             while os.path.isdir(gate):
                 time.sleep(0.02)
         if self.k == 901.0:
