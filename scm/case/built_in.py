@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..files import read_toml
 
-CASE_FILE = "case.toml"
+CASE_FILE, UPDRAFTS_FILE = "case.toml", "updrafts.csv"
 
 
 def cases_folder() -> Path:

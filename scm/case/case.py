@@ -14,8 +14,8 @@ from .built_in import split_edition
 from .consistency import SOUNDING_COLUMNS, check_case
 from .levels import locate_levels, read_levels
 from .overrides import apply_overrides, physical_changes
-from .readers.detect import read_file
-from .readers.reading import Hints, Reading
+from .readers.detect import read_remembered
+from .readers.reading import Reading
 from .settings import (
     TABLE_KEYS,
     TIMED_TABLE_KEYS,
@@ -152,14 +152,14 @@ def make_case(
 def _read(settings: Settings, file: str, folder: Path) -> Reading:
     keys = {key for key, named in table_files(settings) if named == file}
     air = {"thermodynamics.sounding", "thermodynamics.nudging_target"}
-    hints = Hints(
+    reading = read_remembered(
+        folder / file,
         surface_pressure=settings.thermodynamics.surface_pressure,
         timed=not keys & air,
         strict=keys <= set(TIMED_TABLE_KEYS),
         wanted=SOUNDING_COLUMNS if keys <= air else None,
         top=float(settings.grid.heights()[-1]) if keys <= air else math.inf,
     )
-    reading = read_file(folder / file, hints)
     reading.drop_lone_times()
     if isinstance(settings.forcing, Vortex) and reading.winds == "earth":
         reading.leave_out_winds("in a vortex u is radial and v tangential, and these are east and north")

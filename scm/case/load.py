@@ -102,6 +102,14 @@ def _load_folder(file: Path) -> Case:
     content, folder = read_toml(file), file.absolute().parent
     name = folder.resolve().name if file.name == CASE_FILE else file.stem
     try:
-        return make_case(name.encode(errors="replace").decode(), content, folder)
+        case = make_case(name.encode(errors="replace").decode(), content, folder)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
+    profiles = (profile for table in case.tables.values() for profile in table.values())
+    return _first_loaded(case.name, folder, repr(case.content), *profiles).setdefault("case", case)
+
+
+@lru_cache(maxsize=64)
+def _first_loaded(*_content: Any) -> dict[str, Case]:
+    """A place for a case. Unchanged, it stays the same object, so that its noise is worked out once."""
+    return {}

@@ -1,6 +1,9 @@
 """Tell a file's format from its content, and read it."""
 
+from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from ...errors import InputError
 from .evidence import check_reading
@@ -11,6 +14,7 @@ from .reading import Hints, Reading
 from .text import read_bytes, read_lines
 
 _WORKBOOK = b"PK\x03\x04"
+_SMALL_FILE = 200_000  # bytes
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "this is an old or protected Excel workbook; save it as .xlsx or CSV",
     b"\x1f\x8b\x08": "the file is compressed; unpack it first",
@@ -31,6 +35,20 @@ def is_workbook(path: Path) -> bool:
 def read_file(path: Path, hints: Hints) -> Reading:
     """The profiles in a table, a workbook, a sounding or a netCDF file."""
     return check_reading(read_part(path, hints), hints)
+
+
+def read_remembered(path: Path, **hints: Any) -> Reading:
+    """`read_file`, but a small file is parsed only when its bytes change: that costs as much as a run."""
+    content = read_bytes(path, _SMALL_FILE)
+    if len(content) == _SMALL_FILE:
+        return read_file(path, Hints(**hints))
+    reading = _remembered(path, content, **hints)
+    return replace(reading, table=dict(reading.table), notes=list(reading.notes))
+
+
+@lru_cache(maxsize=256)
+def _remembered(path: Path, _content: bytes, **hints: Any) -> Reading:
+    return read_file(path, Hints(**hints))
 
 
 def read_part(path: Path, hints: Hints) -> Reading:
