@@ -33,6 +33,7 @@ HAFS1 = Host(
         "critical_richardson": f"{_MAIN}: rbcr",
         "convective_trigger": f"{_MAIN}: zolcru",
         "updraft": f"{_MAIN}: zero xmf after the call of mfpbltq",
+        "plume_limits_height": "mfpbltq.f: where kpblx and hpblx replace kpbl and hpbl",
         "downdraft": f"{_MAIN}: scuflg",
         "entrainment_coefficient": f"{_PLUMES}: ce0",
         "pressure_gradient_coefficient": f"{_PLUMES}: pgcon",

@@ -102,6 +102,12 @@ class Parameters(TaperedScheme):
     updraft: bool = parameter(
         True, "", "apply the surface-driven updraft's mass flux", source=f"off in NOSFC of {CHEN_MARKS}"
     )
+    plume_limits_height: bool = parameter(
+        True,
+        "",
+        "a test parcel that stalls inside the boundary layer lowers the height that shapes K",
+        source=f"{GFS_CODE}; false is our remedy for the shallow mixing of sheared, weakly heated layers",
+    )
     downdraft: bool = parameter(
         True, "", "apply the cloud-top-driven downdraft's mass flux", source=f"off in NOSC of {CHEN_MARKS}"
     )

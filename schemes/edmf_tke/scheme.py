@@ -162,7 +162,7 @@ class EdmfTke(Parameters):
                 note += (
                     " That weakens the mixing whatever a taper does, and can move the score more than the"
                     " mass flux. Compare scheme.updraft=false (the same height, no mass flux) and"
-                    " scheme.convective_trigger=-100 (neither)."
+                    " scheme.plume_limits_height=false (the mass flux, in a layer of the full depth)."
                 )
             notes.append(note)
         if abs(zeta - trigger) < NEAR_TRIGGER * abs(trigger):

@@ -3,7 +3,7 @@
     eps = c (1 / (z + d) + 1 / (h - z + d))
 
 with d the grid interval halfway up. If a test parcel stalls below h, its top replaces h, whether or not the
-mass flux is then removed.
+mass flux is then removed. Without `plume_limits_height`, which is not published, the updraft just ends there.
 """
 
 import math
@@ -70,7 +70,10 @@ def find_updraft_top(scheme: Parameters, column: Column, own: Own) -> None:
     top = release_parcel(
         column, own, own.updraft_entrainment, own.updraft_buoyancy, w2, GROUND, own.top_cell, excess
     )
-    if top < own.top_cell:
+    if not scheme.plume_limits_height:
+        for k in range(top + 1, own.top_cell + 1):
+            w2[k] = own.updraft_buoyancy[k] = 0.0
+    elif top < own.top_cell:
         own.plume_sets_height = True
         own.top_cell = top
         own.working_height = column.z_face[top] + column.dz[top] * w2[top] / (w2[top] - w2[top + 1])

@@ -16,6 +16,7 @@ _CONSTANTS = {
     "b1": "b1",
     "dissipative_heating": "dheat_opt",
     "plume_sources": "env_subs",
+    "plume_trigger_depth": "the 50 m of the test for a superadiabatic surface layer, in DMP_mf",
     "plume_area": "Atot in DMP_mf",
     "plume_entrainment": "the 0.31 of ENT in DMP_mf",
     **dict.fromkeys(("wind_taper", "wind_taper_start", "wind_taper_end"), "wspd_pbl in acfac, in DMP_mf"),

@@ -48,6 +48,15 @@ def determinant(phi: Phi) -> float:
 
 
 @formula
+def solve_closure(c: Closure, gm: float, gh: float) -> tuple[float, float]:
+    """SM and SH of turbulence that is not growing."""
+    phi = closure_terms(c.a1, c.a2, gm, gh)
+    inverse_d = 1.0 / determinant(phi)
+    sm = c.a1 * (phi.three - 3.0 * c.c1 * phi.four) * inverse_d
+    return sm, c.a2 * (phi.two + 3.0 * c.c1 * phi.five) * inverse_d
+
+
+@formula
 def growth_factor(gm: float, gh: float, sm2: float, sh2: float, b1: float) -> float:
     """alpha: q over its value in equilibrium, and at most 1."""
     return 1.0 / math.sqrt(max(b1 * (sm2 * gm + sh2 * gh), 1.0))
@@ -65,10 +74,7 @@ def stability_functions(
     plumes set floors. Nakanishi and Niino 2009, eqs. 27, 28 and 31 to 37; Helfand and Labraga 1988.
     """
     alpha = growth_factor(gm, gh, sm2, sh2, c.b1)
-    phi = closure_terms(c.a1, c.a2, gm, gh)
-    inverse_d = 1.0 / determinant(phi)
-    sm = c.a1 * (phi.three - 3.0 * c.c1 * phi.four) * inverse_d
-    sh = c.a2 * (phi.two + 3.0 * c.c1 * phi.five) * inverse_d
+    sm, sh = solve_closure(c, gm, gh)
     growing = alpha < 1.0  # a choice between two tuples would not be vectorised
     return alpha * sm2 if growing else sm, alpha * sh2 if growing else sh
 

@@ -129,6 +129,13 @@ class MynnParameters(TaperedScheme):
         sweep=(0.02, 0.5),
         source="ours: a remedy for level 3's divergence at long steps and in thin cells",
     )
+    quasi_equilibrium: float = parameter(
+        0.0,
+        "1",
+        "share of SM and SH that is taken at the shear of equilibrium; from 0.5 on, Km does not zigzag",
+        bounds=(0.0, 1.0),
+        source="ours: a remedy for the zigzag in stable shear",
+    )
     dissipative_heating: bool = parameter(True, "", "dissipated TKE heats the air", source=RELEASED)
     cloud_option: int = parameter(
         2,
@@ -152,6 +159,13 @@ class MynnParameters(TaperedScheme):
         "",
         "explicit subsidence and detrainment on top of the plumes' flux; they do not conserve",
         source=RELEASED,
+    )
+    plume_trigger_depth: float = parameter(
+        50.0,
+        "m",
+        "plumes start only if theta falls steeply up to this height; 0 tests the surface alone",
+        bounds=(0.0, 200.0),
+        source="50 m as released; 0 is our remedy for weak convection",
     )
     plume_area: float = parameter(
         0.1,

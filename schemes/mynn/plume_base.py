@@ -18,7 +18,6 @@ DIAMETER_STEP = 100.0  # m
 AREA_WEIGHTS = tuple((DIAMETER_STEP * (i + 1)) ** 0.1 for i in range(MAX_PLUMES))
 LEAST_HEATING = 0.002  # K m/s
 LAPSE_OVER_SEA, LAPSE_OVER_LAND = -0.002, -0.005  # K/m: the air near the surface must be less stable
-SURFACE_LAYER_TOP = 50.0  # m
 SEARCH_ABOVE_DEPTH = 500.0  # m, for resolved cloud and ascent
 CLOUD_BASE_WATER = 1.0e-5  # kg/kg
 NO_CLOUD_BASE = 9000.0  # m
@@ -47,12 +46,12 @@ def _heating(surface: Surface) -> float:
 
 
 @formula
-def _superadiabatic(column: Column, surface: Surface) -> bool:
+def _superadiabatic(column: Column, surface: Surface, depth: float) -> bool:
     lapse = LAPSE_OVER_LAND if surface.land else LAPSE_OVER_SEA
     if (column.theta[0] - surface.temperature / column.exner[0]) / column.z[0] >= lapse:
         return False
     for k in range(1, column.cells):
-        if column.z_face[k + 1] > SURFACE_LAYER_TOP:
+        if column.z_face[k + 1] > depth:
             break
         if gradient(column, column.theta, k) >= lapse:
             return False
@@ -62,7 +61,8 @@ def _superadiabatic(column: Column, surface: Surface) -> bool:
 @kernel
 def count_plumes(scheme: MynnParameters, column: Column, surface: Surface, own: MynnVariables) -> int:
     """How many plumes there are before any taper. If there are some, `own.plume_strength` is set."""
-    if not (_heating(surface) > LEAST_HEATING and _superadiabatic(column, surface) and column.cells > 2):
+    heated = _heating(surface) > LEAST_HEATING and column.cells > 2
+    if not (heated and _superadiabatic(column, surface, scheme.plume_trigger_depth)):
         return 0
     ascent, cloud_base, ceiling = 0.0, NO_CLOUD_BASE, own.depth + SEARCH_ABOVE_DEPTH
     for k in range(column.cells - 1):

@@ -37,6 +37,7 @@ from .plume_ascent import entrainment, raise_plumes
 from .plume_base import count_plumes, launch_plumes, share_area, updraft_area
 from .plume_flux import plume_fluxes
 from .plume_sources import plume_sources
+from .quasi_equilibrium import quasi_equilibrium
 from .saturation import linearise_saturation
 from .start import PASSES, clear_air, finish_start, guess_tke, relax_to_level2
 from .tke import (
@@ -174,6 +175,8 @@ class Mynn(MynnParameters):
         )
         level2(self, column, own)
         level25(self, column, own)
+        if self.quasi_equilibrium:
+            quasi_equilibrium(self, column, own)
         if self.level == 3.0:
             moment_departures(column, own)
             level3(column, own)

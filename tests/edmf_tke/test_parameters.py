@@ -30,6 +30,7 @@ CHANGES = {
     "critical_richardson": ("neutral-gfs", 0.4),
     "convective_trigger": ("unstable-ctl", -0.5),
     "updraft": ("cloudy-gfs", False),
+    "plume_limits_height": ("unstable-ctl", False),
     "downdraft": ("cloudy-gfs", False),
     "updraft_fraction": ("cloudy-gfs", 0.2),
     "downdraft_fraction": ("cloudy-gfs", 0.2),
@@ -87,3 +88,14 @@ def test_parameters_at_their_bounds_give_finite_results(values, case, cells, ste
     time = {"time.step": step, "time.duration": 3600, "time.average": [1800, 3600]}
     result = run(case, time | {"grid.cells": cells, "thermodynamics.mode": "free"}, scheme)
     assert all(np.isfinite(mean).all() for mean in result.means.values())
+
+
+def test_a_plume_that_does_not_limit_the_height_still_ends_where_it_stalls():
+    published, free = (
+        scm.run("tc-v18@1", "edmf-tke-tc", {"scheme.plume_limits_height": on}) for on in (True, False)
+    )
+    assert published.means["working_height"] < 0.6 * published.means["scheme_pbl_height"]
+    assert free.means["working_height"] >= free.means["scheme_pbl_height"]
+    assert not free.means["plume_sets_height"]
+    top = free.output.z_face[free.means["updraft_mass_flux"] > 0].max()
+    assert top == pytest.approx(published.means["working_height"], abs=60)

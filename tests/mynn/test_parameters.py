@@ -13,20 +13,29 @@ PARAMETERS = Mynn.parameters()
 OWN = [name for name in PARAMETERS if name not in TaperedScheme.parameters()]
 
 
+# They declare no range to sweep: that would change what a released study without --vary resumes as.
+REMEDIES = ("quasi_equilibrium", "plume_trigger_depth")
+
+
 def other_values(name, present):
-    return [value for value in PARAMETERS[name].choices or PARAMETERS[name].sweep if value != present]
+    about = PARAMETERS[name]
+    return [value for value in about.choices or about.sweep or about.bounds if value != present]
 
 
 @pytest.mark.parametrize("name", OWN)
 def test_it_is_described(name):
     parameter = PARAMETERS[name]
     assert parameter.meaning and parameter.source
-    if not parameter.choices:
+    if name in REMEDIES:
+        assert parameter.units and parameter.bounds and not parameter.sweep
+    elif not parameter.choices:
         assert parameter.units
         assert parameter.bounds[0] <= parameter.sweep[0] < parameter.sweep[1] <= parameter.bounds[1]
 
 
-@pytest.mark.parametrize("name", [name for name in OWN if name != "countergradient_limit"])
+@pytest.mark.parametrize(
+    "name", [name for name in OWN if name not in ("countergradient_limit", "plume_trigger_depth")]
+)
 def test_it_changes_the_mixing(name):
     snapshot = (
         "stable_l3_rev_ml1" if name == "stable_surface_coefficient" else "stratocumulus_l3_rev_ml1_pdf2"

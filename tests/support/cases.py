@@ -30,3 +30,15 @@ def small_case(*, mode="fixed", duration=3600.0, step=10.0, sounding=None, table
     }
     sounding = sounding or table([0, 400, 20e3], theta=[300, 300.2, 400], qv=[0.016, 0.015, 0])
     return make_case("small", content | sections, tables={"sounding": sounding, **(tables or {})})
+
+
+def weak_convection():
+    """Windless and dry, under weak heating: the DALES set-up of docs/validation/ordinary-weather.md."""
+    return small_case(
+        time={"duration": 14400.0, "step": 10.0, "average": [10800.0, 14400.0]},
+        grid={"top": 1920.0, "cells": 96},
+        forcing=AT_REST,
+        surface={"kind": "land", "roughness": 0.16, "heat_flux": 0.06},
+        thermodynamics={"mode": "free", "sounding": "sounding", "surface_pressure": 101300.0},
+        sounding=table([0, 750, 2000], theta=[300, 300, 303.75]),
+    )
