@@ -19,6 +19,8 @@ from .score import COARSE, SPREAD, members_of, score_against
 # A random error's member is one draw of it, and stands for a standard deviation. The member of a systematic
 # one is a deliberately large change, such as twice the spacing, and is taken as it is.
 COVERAGE, _SYSTEMATIC = 2.0, ("width", "spacing", "model")
+# Rounding alone can move a run's score by nearly this, so the interval of a smaller difference reaches 0.
+NEGLIGIBLE = 5.0e-4
 BETTER, WORSE, TOO_CLOSE, UNKNOWN = "better", "worse", "too close to call", "unknown"
 # Each case draws these anew, so they shrink in a mean. The others may push every case the same way.
 _INDEPENDENT = ("sampling",)
@@ -51,7 +53,8 @@ class Verdict:
     @property
     def margin(self) -> float | None:
         parts = [shift * (1.0 if name in _SYSTEMATIC else COVERAGE) for name, shift in self.shifts.items()]
-        return math.hypot(*parts) if parts else None
+        size = abs(self.difference)
+        return max(math.hypot(*parts), size * (size < NEGLIGIBLE)) if parts else None
 
     @property
     def difference_interval(self) -> tuple[float, float] | None:

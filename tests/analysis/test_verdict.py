@@ -43,6 +43,15 @@ def test_an_error_that_moves_both_scores_together_hides_no_difference():
     assert judge(near, other_side).verdict == judge(near, near).verdict == "too close to call"
 
 
+def test_a_difference_that_rounding_could_make_is_not_called():
+    case = with_members(width=[1.05])
+    first, tiny, small = ([standing_of(case, stress(value))] for value in (1.2, 1.2003, 1.201))
+    assert (
+        judge(first, tiny).verdict == "too close to call" and judge(first, tiny).difference_interval[0] == 0
+    )
+    assert judge(first, small).verdict == "worse"
+
+
 def test_in_a_mean_only_sampling_shrinks_and_no_error_cancels():
     first = [Standing(0.1, {"sampling": [0.1], "spacing": [0.1]})] * 4
     other = [Standing(0.2, {"sampling": [0.2 + x], "spacing": [0.2 + x]}) for x in (0.02, -0.02) * 2]
