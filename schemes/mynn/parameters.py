@@ -132,7 +132,7 @@ class MynnParameters(TaperedScheme):
     quasi_equilibrium: float = parameter(
         0.0,
         "1",
-        "share of SM and SH that is taken at the shear of equilibrium; from 0.5 on, Km does not zigzag",
+        "share of SM that is taken at the shear of equilibrium; 1 removes the zigzag in Km",
         bounds=(0.0, 1.0),
         source="ours: a remedy for the zigzag in stable shear",
     )

@@ -1,10 +1,11 @@
 """A remedy for the zigzag in Km, not in the published scheme. On the interior faces,
 
-    SM = (1 - s) SM_2.5(GM, GH) + s SM_2.5(GM_e, GH),      and SH likewise
+    SM = (1 - s) SM_2.5(GM, GH) + s SM_2.5(GM_e, GH)
 
 Level 2.5's SM falls so fast with the shear that the stress can fall too, and neighbouring faces then carry
 one stress at different shears. GM_e is the shear at which production would balance dissipation, as in the
 quasi-equilibrium closures, so the second part hardly depends on the actual shear. s is quasi_equilibrium.
+SH is left alone: level 3 measures its variances against it, and diverges in convection if it is changed.
 """
 
 from scm.jit import formula, stage
@@ -37,6 +38,5 @@ def quasi_equilibrium(scheme: MynnParameters, column: Column, own: MynnVariables
         weakened = Closure(c.a1, own.weakened_a2[k], c.b1, c.c1, c.gamma2)
         gh = -(own.length[k] ** 2) * own.stratification[k] * own.inverse_q_squared[k]
         gh = min(gh, free_convection_limit(weakened))
-        sm, sh = solve_closure(weakened, equilibrium_shear(weakened, gh), gh)
+        sm, _ = solve_closure(weakened, equilibrium_shear(weakened, gh), gh)
         own.stability_momentum[k] += share * (sm - own.stability_momentum[k])
-        own.stability_heat[k] += share * (sh - own.stability_heat[k])
