@@ -82,6 +82,8 @@ nav:
       - validation/les.md
       - validation/observations.md
       - validation/fortran.md
+      - validation/scores.md
+      - validation/answers.md
       - validation/findings.md
       - validation/mynn.md
       - validation/eyewall.md
@@ -90,6 +92,7 @@ nav:
       - validation/section.md
       - validation/rolls.md
       - validation/ordinary-weather.md
+      - validation/fine.md
       - validation/tuned.md
       - validation/numerics.md
       - validation/speed.md

@@ -1,4 +1,4 @@
-"""Presets that were calibrated on the four hurricane cases.
+"""Presets that were calibrated on the first editions of four storms.
 
 docs/validation/tuned.md has the commands and the scores.
 """

@@ -41,7 +41,10 @@ def _zigzag(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
     teeth = (rises[:-1] * rises[1:] < 0.0) & (np.abs(np.diff(rises)) > 2.0 * NOTABLE_TOOTH * km.max())
     if teeth.sum() < LEAST_TEETH:
         return None
-    return "Km zigzags from face to face, as MYNN's does in stable shear. Rely on wind, stress and TKE."
+    return (
+        "Km zigzags from face to face, as MYNN's does in stable shear. Rely on wind, stress and TKE, or set"
+        " scheme.quasi_equilibrium=1."
+    )
 
 
 def _flicker(scheme: MynnParameters, means: Mapping[str, Any]) -> str | None:
@@ -83,9 +86,9 @@ def notes_on(scheme: MynnParameters, means: Mapping[str, Any]) -> list[str]:
 
 def quirks_of(scheme: MynnParameters) -> dict[str, str]:
     quirks = dict.fromkeys(
-        ("zigzag:hurricane", "zigzag:stable", "zigzag:fine"),
+        ("zigzag:hurricane", "zigzag:stable", "zigzag:fine") if scheme.quasi_equilibrium < 1.0 else (),
         "In stable air MYNN's stress does not rise steadily with the shear, so neighbouring faces can carry"
-        " one stress at different shears, and K alternates between them.",
+        " one stress at different shears, and K alternates between them. quasi_equilibrium = 1 removes that.",
     )
     quirks["pbl-height:low-lid"] = quirks["pbl-height:no-inversion"] = (
         "Where theta nowhere rises by about 1 K, MYNN takes the lowest cell for the thermal depth."

@@ -1,8 +1,10 @@
 """The cases and schemes of a report, and their runs: each is made once, and may fail."""
 
+import copy
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..case.built_in import built_in_cases
@@ -18,7 +20,8 @@ from ..scheme.tendency import get_ready
 from .content import Cell
 from .families import group
 
-_FITTED_SUFFIX = "-tuned"
+_FITTED_SUFFIXES = ("-tuned", "-fine")
+HAFS = {"grid.levels": "hafs", "time.step": 90.0}  # the step is HAFS-A's; HAFS-B has 72 s
 
 
 class LeftOut(Exception):
@@ -73,6 +76,15 @@ class Bench:
         self._all_cases = not cases
         self._unscored: dict[str, Case] = {}  # built-in cases that only the findings use
         self._runs: dict[tuple[str, str, str], Result | Failure] = {}
+        self._changed: dict[tuple[Case, str], Case] = {}
+        self.numerics: dict[str, Any] = {}  # of every run, on top of the cases' own
+
+    @cached_property
+    def on_hafs(self) -> "Bench":
+        """The same on HAFS's levels and step. A failure there is a finding, and no failure of the report."""
+        other = copy.copy(self)
+        other.numerics, other.failures, other._runs, other._changed = HAFS, [], {}, {}
+        return other
 
     @property
     def names(self) -> list[str]:
@@ -108,12 +120,23 @@ class Bench:
         key = (f"{case.name} in {case.folder}", name, json.dumps(overrides or {}, sort_keys=True))
         if key not in self._runs:
             of_case, of_scheme = split_overrides(overrides)
-            changed, scheme = case.with_overrides(of_case), self.schemes[name].with_values(of_scheme)
+            changed, scheme = self.as_run(case, of_case), self.schemes[name].with_values(of_scheme)
             try:
                 self._runs[key] = execute(changed, scheme, history=False)
             except (RunError, InputError) as error:  # a plug-in that cannot be compiled is bad input
                 self._runs[key] = self.fail(f"{error}{_describe(overrides)}")
         return self._runs[key]
+
+    def as_run(self, case: Case, overrides: Mapping[str, Any]) -> Case:
+        """A case with some overrides and this bench's numerics. Raises `LeftOut` if it refuses the latter."""
+        key = (case, json.dumps(overrides, sort_keys=True))
+        if key not in self._changed:
+            changed = case.with_overrides(overrides)
+            try:
+                self._changed[key] = changed.with_overrides(self.numerics)
+            except InputError as error:
+                raise LeftOut(str(error)) from None
+        return self._changed[key]
 
     def results(self, case: Case, names: Iterable[str] | None = None) -> list[Result]:
         """The runs on a case that finished: of some schemes, or of all."""
@@ -128,7 +151,7 @@ class Bench:
 
     def is_fitted(self, name: str) -> bool:
         """Whether a preset was calibrated on the built-in hurricane cases."""
-        return name.endswith(_FITTED_SUFFIX) and self.is_preset(name)
+        return name.endswith(_FITTED_SUFFIXES) and self.is_preset(name)
 
     def preset(self, name: str) -> NamedScheme:
         """A preset that a finding needs. Raises `LeftOut`, or `RunError` if it cannot be loaded."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..errors import RunError
 from ..files import OutputFolder, folder_names
 from . import provenance
+from .answers import answers_page
 from .baseline import SCORES_FILE, Comparison, Scores
 from .bench import Bench, LeftOut
 from .case_pages import case_page
@@ -20,6 +21,7 @@ from .scores import SHADES, score_tables
 from .trust import REFINEMENTS, VISIBLE_CHANGE, refinement
 
 _FINDINGS_HEADER = ("Claim", "Source", "Test", "Paper", "Ours", "Verdict")
+_HAFS_HEADER = ("Ours on HAFS's levels", "Verdict there")
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,18 @@ class TopicPage:
     exhibits: list[Shown]
 
 
+def _cells(ours: str, verdict: Verdict) -> list[str | Cell]:
+    return [ours, Cell(verdict.value, style=f"verdict {verdict.name.lower().replace('_', '-')}")]
+
+
 def topic_page(bench: Bench, topic: Topic, publisher: Publisher) -> TopicPage:
     rows, verdicts, not_run = [], [], []
     for finding in topic.findings:
         ours, verdict = judge(finding, bench, slow=topic.slow)
-        badge = Cell(verdict.value, style=f"verdict {verdict.name.lower().replace('_', '-')}")
-        rows.append([finding.claim, finding.source, finding.quantity, finding.paper, ours, badge])
+        again = [] if topic.stored else _cells(*judge(finding, bench.on_hafs, slow=topic.slow))
+        rows.append(
+            [finding.claim, finding.source, finding.quantity, finding.paper, *_cells(ours, verdict), *again]
+        )
         verdicts.append(verdict)
         if verdict is Verdict.NOT_RUN:
             not_run.append(ours)
@@ -48,7 +56,7 @@ def topic_page(bench: Bench, topic: Topic, publisher: Publisher) -> TopicPage:
         except RunError as error:
             bench.fail(str(error))
     name = f"findings-{slug(topic.title)}"
-    sheet = Sheet(name, "", _FINDINGS_HEADER, rows)
+    sheet = Sheet(name, "", _FINDINGS_HEADER + _HAFS_HEADER * (not topic.stored), rows)
     shown = [row for row, verdict in zip(rows, verdicts, strict=True) if verdict is not Verdict.NOT_RUN]
     if not_run and len(not_run) == sum(finding.test is not None for finding in topic.findings):
         shown = []  # claims that have no test do not earn the topic a table
@@ -78,6 +86,7 @@ def write_validation(
         progress("Comparing with observations")
         observed = observations_page(bench, publisher)
         progress("Testing the papers' findings")
+        answers = answers_page(bench, publisher)
         papers = [topic_page(bench, topic, publisher) for topic in topics()]
         progress("Halving the step and doubling the grid")
         refined = [refinement(bench, title) for title in REFINEMENTS if bench.scored_cases]
@@ -114,6 +123,7 @@ def write_validation(
             fitted=[name for name in bench.names if bench.is_fitted(name)],
             comparison=comparison,
             changes=publisher.add(comparison.sheet()) if comparison and comparison.changes else None,
+            answers=answers,
             cases=cases,
             observed=observed,
             papers=papers,

@@ -10,14 +10,15 @@ import numpy as np
 import tomli_w
 
 from ..analysis.score import null_profiles
-from ..case.built_in import CASE_FILE
+from ..case.built_in import CASE_FILE, UPDRAFTS_FILE
 from ..case.case import Case, make_case
 from ..case.settings import TIMED_TABLE_KEYS, value_of
 from ..case.table import Profile, Table, format_table
 from .members import Members
+from .moments import UPDRAFT_AREA
 from .notes import convective_velocity
 from .plan import Plan
-from .statistics import Statistics
+from .statistics import UPDRAFT_COLUMNS, Statistics
 
 SOUNDING, TARGET, REFERENCE = "sounding.csv", "target.csv", "reference.csv"
 SCORED_DEPTH = 1.5  # of the boundary layer's
@@ -121,3 +122,13 @@ def write_case(case: Case, folder: Path) -> None:
             name, "The reference moved by one source of error." * name.startswith("member")
         )
         (folder / name).write_text(format_table(table, [f"{comment} SI units."]), "utf-8")
+
+
+def write_updrafts(statistics: Statistics, folder: Path) -> None:
+    """They are not scored, and so are no table of the case."""
+    comment = (
+        f"The {UPDRAFT_AREA:.0%} of each level that rises fastest, with its fluxes as a top hat. SI units."
+    )
+    (folder / UPDRAFTS_FILE).write_text(
+        format_table(rounded(statistics.table(UPDRAFT_COLUMNS)), [comment]), "utf-8"
+    )

@@ -13,7 +13,7 @@ from .driver import Saved
 from .members import Members, measured_members, sampling_member
 from .notes import notes_on
 from .plan import Plan
-from .reference import reference_case, write_case
+from .reference import reference_case, write_case, write_updrafts
 from .statistics import Statistics
 
 if TYPE_CHECKING:
@@ -106,6 +106,7 @@ class LesResult:
         folder.mkdir(exist_ok=True)
         summary = self.summary()
         write_case(self.case, folder)
+        write_updrafts(self._statistics, folder)
         (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
         les_contents(self._statistics, self.case, summary).write(folder / "les.nc")
         save_figure(self.plot(), folder / "profiles.png")

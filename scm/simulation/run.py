@@ -33,6 +33,7 @@ _RESULTS = (
     "reference.csv",
     "sounding.csv",
     "target.csv",
+    "updrafts.csv",
     "les.nc",
     "summary.json",
     "profiles.png",

@@ -20,6 +20,7 @@ FIELDS = {
     VAPOUR: ("water vapour mixing ratio", "kg kg-1", "wqv", "m s-1", "1", "s-1"),
 }
 REFERENCE_COLUMNS = ("u", "v", "theta", "qv", "tke", "uw", "vw", "wtheta", "wqv")
+UPDRAFT_COLUMNS = ("updraft_mass_flux", "uw_updraft", "vw_updraft")
 
 
 class Series(NamedTuple):
@@ -126,9 +127,9 @@ class Statistics:
     def profile(self, values: Array) -> Profile:
         return Profile(self.column.z if values.size == self.column.cells else self.column.z_face, values)
 
-    def table(self) -> Table:
-        """The window's means, as a reference holds them."""
-        return {name: self.profile(self.mean(name)) for name in REFERENCE_COLUMNS if name in self.series}
+    def table(self, names: tuple[str, ...] = REFERENCE_COLUMNS) -> Table:
+        """The window's means; by default, as a reference holds them."""
+        return {name: self.profile(self.mean(name)) for name in names if name in self.series}
 
     def blocks(self, name: str) -> Array:
         """The means over equal parts of the window."""

@@ -1,6 +1,6 @@
 """Remake all that follows the cases' best editions: python tests/baseline/refresh.py
 
-That is scores.json, the README's first output, figure and table of scores, and the table of cases.
+That is scores.json, the README's first output and figure, and the tables of scores, of answers and of cases.
 """
 
 import re
@@ -10,14 +10,18 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import fmean
 
 from scm.analysis.diagnostics import diagnose_reference
 from scm.analysis.score import noise_by_source, reference_noise
 from scm.case.built_in import built_in_cases, editions_of
 from scm.case.load import load_case
 from scm.case.settings import value_of
+from scm.report.answers import INQUIRIES, sheets_of
 from scm.report.baseline import scores_of
 from scm.report.bench import Bench
+from scm.report.findings.measures import HURRICANE_CASES
+from scm.report.updrafts import updrafts
 
 ROOT = Path(__file__).parents[2]
 
@@ -34,19 +38,47 @@ def replace_in(page, pattern, new):
     page.write_text(text, "utf-8")
 
 
-def table_of_scores(bench, scores, readme):
-    """A preset keeps its row's place and words."""
-    words = dict(re.findall(r"^\| `([^`]+)` \| ([^|]*) \| \d", readme, re.M))
-    names = dict.fromkeys(name for name in (*words, *scores.scores) if name in scores.scores)
-    rows = [
-        [f"`{name}`", words.get(name, bench.schemes[name].scheme.description)]
-        + [f"{score:.2f}" for score in scores.scores[name].values()]
-        for name in names
-    ]
-    noises = [
-        f"*{case.reference_noise:.2f}*" if case.reference_noise else "" for case in scores.cases.values()
-    ]
-    return markdown(["preset", "what", *scores.cases], [*rows, ["*the reference's own noise*", "", *noises]])
+def table_of_scores(scores):
+    storms = [name for name in scores.cases if name in HURRICANE_CASES]
+    names = storms + [name for name in scores.cases if name not in storms]
+    rows = [[f"`{name}`", *(f"{row[case]:.2f}" for case in names)] for name, row in scores.scores.items()]
+    noises = [f"*{scores.cases[name].reference_noise:.2f}*" for name in names]
+    return markdown(["preset", *names], [*rows, ["*the reference's own noise*", *noises]])
+
+
+def table_of_means(bench, scores, readme):
+    """The README chooses the presets, and has their words."""
+    storms, others = bench.built_in(*HURRICANE_CASES), ("cbl-calm", "cbl-shear", "gabls1")
+    rows = []
+    for name, words in re.findall(r"^\| `([^`]+)` \| ([^|]*) \| \d", readme, re.M):
+        means = [fmean(each.run(case, name).score for case in storms) for each in (bench, bench.on_hafs)]
+        numbers = means + [scores.scores[name][case] for case in others]
+        rows.append([f"`{name}`", words, *(f"{number:.2f}" for number in numbers)])
+    return markdown(["preset", "what", "eight storms", "on HAFS's levels", *others], rows)
+
+
+def table_of_answers(bench, inquiry):
+    def short(cell):
+        verdict, figures, _ = cell.text.splitlines()
+        return figures if verdict.startswith("too close") else f"**{figures}**"
+
+    sheet, _ = sheets_of(bench, inquiry)
+    return markdown(
+        [inquiry.name, *sheet.header[1:]], [[text, *map(short, row)] for text, *row in sheet.rows]
+    )
+
+
+def table_of_updrafts(bench):
+    rows = []
+    for storm, models in updrafts(bench).items():
+        shown = [models[name] for name in ("LES", "no taper", "wind taper", "zeta taper")]
+        numbers = [getattr(each, name) for name in ("mass_flux", "share") for each in shown]
+        rows.append(
+            [f"`{storm}`", f"{shown[0].wind:.1f}", f"{shown[0].zeta:+.3f}", *map("{:.2f}".format, numbers)]
+        )
+    tapers = ["no taper", "wind", "zeta"]
+    header = ["storm", "wind at 10 m (m/s)", "zeta", "M/u\\* at 200 m: LES", *tapers]
+    return markdown([*header, "share of the stress: LES", *tapers], rows)
 
 
 def table_of_cases():
@@ -77,8 +109,15 @@ def main():
     if bench.failures:
         sys.exit("\n".join(bench.failures))
     scores.write(ROOT / "tests/baseline/scores.json")
-    replace_in(readme, r"^\| preset \|.*\n(\|.*\n)+", table_of_scores(bench, scores, text))
-    replace_in(ROOT / "cases/README.md", r"^\| case \|.*\n(\|.*\n)+", table_of_cases())
+    pages = ROOT / "docs/validation"
+    for page, table in (
+        (readme, table_of_means(bench, scores, text)),
+        (pages / "scores.md", table_of_scores(scores)),
+        *((pages / "answers.md", table_of_answers(bench, inquiry)) for inquiry in INQUIRIES),
+        (pages / "answers.md", table_of_updrafts(bench)),
+        (ROOT / "cases/README.md", table_of_cases()),
+    ):
+        replace_in(page, rf"^\| {table.split()[1]} \|.*\n(\|.*\n)+", table)
     with tempfile.TemporaryDirectory() as folder:
         command = [
             sys.executable,

@@ -70,7 +70,7 @@ def test_the_presets_are_drawn_by_family_each_in_a_colour_of_its_own():
         assert members[title] == [name for name in bench.schemes if name.startswith(title.lower())]
     assert len({style["color"] for style in bench.styles.values()}) == len(bench.schemes)
     assert [name for name in bench.names if "fitted" in bench.label(name).style] == [
-        name for name in bench.names if name.endswith("-tuned")
+        name for name in bench.names if name.endswith(("-tuned", "-fine"))
     ]
 
 

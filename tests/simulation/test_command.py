@@ -59,6 +59,16 @@ def after_steps(monkeypatch, count, action):
     monkeypatch.setattr(driver.Simulation, "_step", counted)
 
 
+def test_the_table_of_updrafts_is_that_of_the_dataset(unbroken):
+    table, means = (
+        np.genfromtxt(unbroken / "updrafts.csv", delimiter=",", skip_header=1, names=True),
+        unbroken / "les.nc",
+    )
+    for name in ("updraft_mass_flux", "uw_updraft", "vw_updraft"):
+        assert table[name].any()
+        np.testing.assert_allclose(table[name], xr.load_dataset(means)[name], rtol=1e-6)
+
+
 def test_the_folder_is_a_case_and_its_command_remakes_it(cli, unbroken, tmp_path):
     summary = json.loads((unbroken / "summary.json").read_text())
     run = json.loads(cli("run", unbroken, "--scheme", "louis", "--json").out)

@@ -1,5 +1,6 @@
 """Chen and Bryan 2021, section 2: the revision of MYNN, and their Fig. 2."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -24,7 +25,7 @@ from ...result.result import Result
 from ..bench import Bench
 from ..content import Plate, Sheet
 from .finding import Finding, Outcome, Topic
-from .measures import HURRICANE_CASES, larger, layer_mean, layer_rms, listed, mean_profile, smaller
+from .measures import HURRICANE_CASES, estimate, larger, layer_mean, layer_rms, listed, mean_profile, smaller
 
 ORIGINAL, REVISED = "mynn3", "mynn3-revised"
 CASE = "tc-v35"  # 75 km from the centre, as their column is
@@ -81,16 +82,15 @@ def _middle_length(result: Result) -> float:
 
 def excess_shear(bench: Bench) -> Outcome:
     original, revised = _pair(bench)
-    shear, les = _lowest_shear(original.diagnosed), _lowest_shear(_les(original))
+    shear, les = _lowest_shear(original.diagnosed), estimate(original.case, _lowest_shear)
     ours = f"original {shear:.2f}, revised {_lowest_shear(revised.diagnosed):.2f}, LES {les:.2f}"
-    return Outcome(ours, shear > (1.0 + LOG_LAW_MARGIN) * les)
+    return les.within(-math.inf, shear / (1.0 + LOG_LAW_MARGIN), ours)
 
 
 def _more_logarithmic(before: Result, after: Result, name: str) -> Outcome:
     old, new = _log_misfit(before.diagnosed), _log_misfit(after.diagnosed)
-    return Outcome(
-        f"original {old:.3f}, {name} {new:.3f}, LES {_log_misfit(_les(before)):.3f}", smaller(new, old)
-    )
+    les = estimate(before.case, _log_misfit)
+    return Outcome(f"original {old:.3f}, {name} {new:.3f}, LES {les:.3f}", smaller(new, old))
 
 
 def logarithmic_wind(bench: Bench) -> Outcome:
@@ -114,20 +114,23 @@ def length_near_surface(bench: Bench) -> Outcome:
 
 
 def closer_to_les(component: str, bench: Bench) -> Outcome:
-    original, revised = _pair(bench)
-    les, members = _les(original), Backdrop.of(original.case, [original]).members
-    middle = 0.5 * (les.values["pbl_height"] or TOP)
-    parts, holds = [], True
-    for bottom, top in (SURFACE_LAYER, (middle, TOP)):
-        old, new, *errors = (
-            layer_rms(each.profiles[component], les.profiles[component], bottom, top)
-            for each in (original.diagnosed, revised.diagnosed, *members)
-        )
-        holds &= smaller(new, old)
-        noise = max(errors, default=0.0)
-        caveat = f" (a change within the LES's own error, {noise:.2f})" * (abs(new - old) < noise)
-        parts.append(f"{bottom:.0f}-{top:.0f} m: original {old:.2f}, revised {new:.2f} m/s{caveat}")
-    return Outcome(listed(parts), holds)
+    runs = _pair(bench)
+
+    def errors(layer: tuple[float, float], les: Diagnosed) -> list[float]:
+        return [layer_rms(run.table[component], les.profiles[component], *layer) for run in runs]
+
+    def change(layer: tuple[float, float], les: Diagnosed) -> float:
+        old, new = errors(layer, les)
+        return new - old
+
+    les, layers = _les(runs[0]), []
+    for layer in (SURFACE_LAYER, (0.5 * (les.values["pbl_height"] or TOP), TOP)):
+        found = estimate(runs[0].case, partial(change, layer))
+        ours = f"{layer[0]:.0f}-{layer[1]:.0f} m: {errors(layer, les)[0]:.2f} m/s, changed by {found:+.2f}"
+        layers.append(found.within(-math.inf, 0.0, ours))
+    refuted = any(not layer.holds and not layer.close for layer in layers)
+    close = not refuted and any(layer.close for layer in layers)
+    return Outcome(listed(layer.ours for layer in layers), not refuted, close)
 
 
 def nearly_neutral(bench: Bench) -> Outcome:
@@ -206,7 +209,7 @@ def changes_table(bench: Bench) -> Sheet:
 
 _CLOSER = (
     "Root-mean-square difference from the LES, from 10 to 100 m and from half the LES's depth to 1500 m. "
-    "Holds if the revised scheme's is smaller in both layers."
+    "Holds if the revised scheme's is smaller in both layers, beyond its interval."
 )
 _MISFIT = (
     "Misfit to the log law: the root-mean-square departure from 1 of the shear over the log law's, to 100 m."

@@ -37,10 +37,10 @@ def scan(bench: Bench, case: Case, name: str, winds: Array, warming: float) -> t
     """The taper's factor, and whether the updraft runs, from one step of the scheme at each wind."""
     scheme = bench.preset(CONTROL).with_values(split_overrides(EXPERIMENTS[name])[1]).scheme
     sea = value_of(case.settings, "surface.temperature") + warming
-    model = build_model(case.with_overrides({"surface.temperature": sea}), scheme)
+    model = build_model(bench.as_run(case, {"surface.temperature": sea}), scheme)
     own: Any = model.own
     taper, active = np.empty_like(winds), np.empty_like(winds)
-    for index, wind in enumerate(winds):  # the lowest level of the hurricane cases is at 10 m
+    for index, wind in enumerate(winds):  # the lowest level is at about 10 m
         model.column.u[:], model.column.v[:] = 0.0, wind
         advance(model, 1)
         taper[index], active[index] = own.taper_factor, own.updraft_active

@@ -13,6 +13,7 @@ from ..content import Plate, Sheet
 class Verdict(StrEnum):
     HOLDS = "holds"
     DOES_NOT_HOLD = "does not hold"
+    TOO_CLOSE = "too close to call"
     UNTESTABLE = "cannot be tested in a column"
     NOT_RUN = "not run"
     FAILED = "run failed"
@@ -23,6 +24,7 @@ class Outcome(NamedTuple):
 
     ours: str
     holds: bool | None
+    close: bool = False  # the reference's errors could turn the verdict
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Topic:
     findings: Sequence[Finding]
     exhibits: Sequence[Callable[[Bench], Plate | Sheet]] = ()  # each may raise as a test does
     slow: bool = False  # the findings are tested, and the exhibits made, only with --full
+    stored: bool = False  # they are of stored results, and so cannot be repeated on other levels
 
 
 def judge(finding: Finding, bench: Bench, *, slow: bool = False) -> tuple[str, Verdict]:
@@ -54,9 +57,11 @@ def judge(finding: Finding, bench: Bench, *, slow: bool = False) -> tuple[str, V
     if slow and not bench.full:
         return "needs --full", Verdict.NOT_RUN
     try:
-        ours, holds = finding.test(bench)
+        ours, holds, close = finding.test(bench)
     except LeftOut as reason:
         return str(reason), Verdict.NOT_RUN
     except RunError as error:
         return bench.fail(str(error)).cause, Verdict.FAILED
-    return ours, Verdict.UNTESTABLE if holds is None else Verdict.HOLDS if holds else Verdict.DOES_NOT_HOLD
+    if holds is None or close:
+        return ours, Verdict.TOO_CLOSE if close else Verdict.UNTESTABLE
+    return ours, Verdict.HOLDS if holds else Verdict.DOES_NOT_HOLD

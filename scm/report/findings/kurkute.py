@@ -269,6 +269,7 @@ TOPIC = Topic(
             "negative in two thin regions",
         ),
     ],
+    stored=True,
 )
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from ...physics.constants import VON_KARMAN
 from ..bench import Bench
 from ..content import Plate, rounded
 from .finding import Finding, Outcome, Topic
-from .measures import layer_mean
+from .measures import estimate, layer_mean
 
 STRONGEST, RAINBAND = "tc-v45", "tc-v25"
 PLATEAU = (500.0, 1000.0)  # m: where their profiles outside the eyewall are level
@@ -36,8 +36,13 @@ VISCOSITY = Quantity(Panel("k_eff", "viscosity", "m² s⁻¹"), "m²/s", 300.0)
 LENGTH = Quantity(Panel("l_eff", "length", "m"), "m", 100.0)
 
 
+def _about(theirs: float) -> tuple[float, float]:
+    return theirs / FACTOR, theirs * FACTOR
+
+
 def _near(value: float, theirs: float) -> bool:
-    return theirs / FACTOR <= value <= theirs * FACTOR
+    low, high = _about(theirs)
+    return low <= value <= high
 
 
 def _les(case: Case) -> Diagnosed:
@@ -53,10 +58,11 @@ def _plateau(diagnosed: Diagnosed, quantity: Quantity) -> float:
 
 
 def in_the_les(quantity: Quantity, bench: Bench) -> Outcome:
-    les = _les(bench.built_in(STRONGEST)[0])
-    value, peak = _plateau(les, quantity), les.values[f"peak_{quantity.panel.variable}"]
-    ours = f"{rounded(value, 2)} {quantity.units}; its peak, at any height, is {rounded(peak, 2)}"
-    return Outcome(ours, _near(value, quantity.plateau))
+    (case,) = bench.built_in(STRONGEST)
+    found = estimate(case, lambda les: _plateau(les, quantity))
+    peak = _les(case).values[f"peak_{quantity.panel.variable}"]
+    ours = f"{found:.0f} {quantity.units}; its peak, at any height, is {rounded(peak, 2)}"
+    return found.within(*_about(quantity.plateau), ours)
 
 
 def in_the_schemes(quantity: Quantity, bench: Bench) -> Outcome:
@@ -76,20 +82,23 @@ def _blackadar(z: np.ndarray, asymptote: float | np.ndarray) -> np.ndarray:
     return VON_KARMAN * z * asymptote / (VON_KARMAN * z + asymptote)
 
 
-def asymptotic_length(bench: Bench) -> Outcome:
-    length = _les(bench.built_in(STRONGEST)[0]).profiles["l_eff"]
+def _asymptote(les: Diagnosed) -> float:
+    length = les.profiles["l_eff"]
     z, values = (array[length.z <= PLATEAU[1]] for array in (length.z, length.values))
     trials = np.arange(5.0, 1000.0)  # m
-    misfits = np.trapezoid((_blackadar(z, trials[:, None]) - values) ** 2, z)
-    best = float(trials[np.argmin(misfits)])
-    return Outcome(f"{best:g} m", _near(best, ASYMPTOTIC_LENGTH))
+    return float(trials[np.argmin(np.trapezoid((_blackadar(z, trials[:, None]) - values) ** 2, z))])
+
+
+def asymptotic_length(bench: Bench) -> Outcome:
+    found = estimate(bench.built_in(STRONGEST)[0], _asymptote)
+    return found.within(*_about(ASYMPTOTIC_LENGTH), f"{found:.0f} m")
 
 
 def rainband_length(bench: Bench) -> Outcome:
-    les = _les(bench.built_in(RAINBAND)[0])
-    peak = les.values["peak_l_eff"] or 0.0
-    ours = f"{peak:.0f} m, under a 10 m wind of {les.values['wind_10m']:.0f} m/s"
-    return Outcome(ours, RAINBAND_LENGTHS[0] <= peak <= RAINBAND_LENGTHS[1])
+    (case,) = bench.built_in(RAINBAND)
+    peak = estimate(case, lambda les: les.values["peak_l_eff"] or 0.0)
+    ours = f"{peak:.0f} m, under a 10 m wind of {_les(case).values['wind_10m']:.0f} m/s"
+    return peak.within(*RAINBAND_LENGTHS, ours)
 
 
 @house_style()

@@ -30,12 +30,12 @@ LEAST_CHANGE = 0.01  # a smaller one does not count as a change
 SAME_REACH = 0.25
 
 
-@lru_cache(maxsize=len(ADVECTION) + len(TAPERS))
+@lru_cache(maxsize=2 * (len(ADVECTION) + len(TAPERS)))
 def _section(bench: Bench, experiment: str) -> "SectionResult":
     from ...storm.run import execute
     from ...storm.storm import load_storm
 
-    overrides = dict(STORM)
+    overrides = STORM | bench.numerics
     if experiment in ADVECTION:
         scheme = bench.preset(ADVECTION_PRESET)
         radial, vertical = ADVECTION[experiment]

@@ -321,4 +321,5 @@ TOPIC = Topic(
     ],
     [_sheet, _plate],
     slow=True,
+    stored=True,
 )

@@ -1,0 +1,31 @@
+"""Presets that were calibrated on the eight storms at 25 m.
+
+docs/validation/fine.md has the commands, the scores, and the reason for each value that was not fitted.
+"""
+
+from .edmf_tke.presets import ZETA
+from .mynn.presets import MYNN3_REVISED
+
+CONVECTIVE_ZETA = -0.25  # at 50 m: between the most unstable storm and cbl-shear
+
+MYNN3_FINE = MYNN3_REVISED.preset(
+    "mynn3-revised without its zigzag, with plumes for weak convection, and fitted to the eight storms",
+    quasi_equilibrium=1.0,
+    blend_exponent=2.8,
+    plume_trigger_depth=0.0,
+    plume_entrainment=0.15,
+    zeta_threshold=CONVECTIVE_ZETA,
+    alpha1=0.173,
+    alpha2=0.2199,
+    alpha4=4.0,
+    parcel_length_factor=0.1763,
+)
+EDMF_TKE_FINE = ZETA.preset(
+    "edmf-tke-zeta with a height that the plume does not lower, and fitted to the eight storms",
+    plume_limits_height=False,
+    zeta_threshold=CONVECTIVE_ZETA,
+    max_mixing_length=70.3,
+    upper_coefficient=0.0571,
+    critical_richardson=0.0661,
+    parcel_shear_coefficient=0.591,
+)
