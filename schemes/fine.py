@@ -24,8 +24,8 @@ EDMF_TKE_FINE = ZETA.preset(
     "edmf-tke-zeta with a height that the plume does not lower, and fitted to the eight storms",
     plume_limits_height=False,
     zeta_threshold=CONVECTIVE_ZETA,
-    max_mixing_length=70.3,
-    upper_coefficient=0.0571,
-    critical_richardson=0.0661,
-    parcel_shear_coefficient=0.591,
+    critical_richardson=0.08,
+    max_mixing_length=66.4,
+    upper_coefficient=0.0522,
+    parcel_shear_coefficient=0.558,
 )

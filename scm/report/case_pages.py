@@ -45,6 +45,7 @@ _LIMITS_WITH_MEMBERS = {
     "tc-": (
         "It is not one of the LES of Chen et al. 2021: the framework is theirs, but the parameters and the "
         "sounding are ours. Nothing condenses in it.",
+        "The spacing has not converged: at 12.5 m tc-v45 mixes less. No other storm was run so finely.",
     ),
 }
 

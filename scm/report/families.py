@@ -13,9 +13,9 @@ from ..scheme.registry import NamedScheme
 # A palette for each family in turn, from sets made for colour-blind readers: Okabe and Ito's, then Paul
 # Tol's. None has a grey, which is the coarse LES's.
 _PALETTES = (
-    (*PALETTE[:-1], "#663333", "#222255"),
-    ("#44AA99", "#999933", "#332288", "#CC6677", "#117733", "#882255", "#AA4499", "#88CCEE"),
-    ("#EE3377", "#004488", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#997700", "#994455"),
+    (*PALETTE[:-1], "#663333", "#222255", "#225555"),
+    ("#44AA99", "#999933", "#332288", "#CC6677", "#117733", "#882255", "#AA4499", "#88CCEE", "#666633"),
+    ("#EE3377", "#004488", "#EE7733", "#009988", "#CC3311", "#33BBEE", "#997700", "#994455", "#225522"),
 )
 _MOST = len(_PALETTES[0])
 _ONE_FIGURE = 5  # so few schemes were named to be compared, and are drawn together

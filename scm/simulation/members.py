@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..case.case import Case
 from ..case.table import Profile, Table
 from .plan import BLOCKS, Plan
 from .statistics import Statistics
@@ -15,15 +14,34 @@ Members = dict[tuple[str, str], Table]  # by source, and by how it was measured
 HIGH_SMAGORINSKY, LOW_SMAGORINSKY = 0.23, 0.13  # the range in use for boundary layers
 
 
+def _other_code(base: Plan) -> Table | None:
+    """The case's reference, if another code made it on this grid."""
+    reference, z = base.case.reference, 0.5 * (base.faces[:-1] + base.faces[1:])
+    if not reference or reference.kind != "les" or reference.command:
+        return None
+    theirs = base.case.tables[reference.profiles]
+    alike = "u" in theirs and theirs["u"].z.shape == z.shape and np.allclose(theirs["u"].z, z, atol=0.1)
+    return theirs if alike else None
+
+
 def companions(plan: Plan) -> dict[str, Plan]:
-    """The runs of `--errors`: one at twice the spacing, and three that differ from that in one thing each."""
+    """The runs of `--errors`: one at twice the spacing, and others that differ from that in one thing each.
+
+    The model's error is often the largest, so it gets two members: without another code, the range's ends.
+    """
     spacing = plan.true_width / max(round(plan.mesh.nx / 2), 1)
     base = replace(plan, spacing=spacing, width=plan.true_width, spin_up=None, snapshot_interval=None)
-    other = HIGH_SMAGORINSKY if plan.constants.smagorinsky < 0.2 else LOW_SMAGORINSKY
+    ends = (HIGH_SMAGORINSKY, LOW_SMAGORINSKY)[:: 1 if plan.constants.smagorinsky < 0.2 else -1]
+    subgrid = {
+        name: replace(base, constants=plan.constants.model_copy(update={"smagorinsky": end}))
+        for name, end in zip(
+            ("subgrid", "subgrid-opposite"), ends[:1] if _other_code(base) else ends, strict=False
+        )
+    }
     return {
         "coarse": base,
         "seed": replace(base, seed=plan.seed + 1),
-        "subgrid": replace(base, constants=plan.constants.model_copy(update={"smagorinsky": other})),
+        **subgrid,
         "wide": replace(base, width=2.0 * base.width),
     }
 
@@ -60,17 +78,17 @@ def sampling_member(statistics: Statistics, score: Callable[[Table], float]) -> 
     return draw(contrasts[nearest] * (error / scores[nearest] if scores[nearest] else 1.0)), error
 
 
-def measured_members(table: Table, others: dict[str, Table], case: Case) -> Members:
-    """From the tables of the `companions`, and the case's reference if another code made it on their grid."""
+def measured_members(table: Table, others: dict[str, Table], plan: Plan) -> Members:
+    """From the tables of the plan's `companions`."""
     base = others["coarse"]
     members = {
         ("sampling", "seed"): moved(table, others["seed"], base, math.sqrt(0.5)),  # both runs have the error
         ("width", "wide"): moved(table, others["wide"], base),
         ("spacing", "coarse"): moved(table, base, table),
-        ("model", "subgrid"): moved(table, others["subgrid"], base),
+        **{
+            ("model", name): moved(table, others[name], base) for name in others if name.startswith("subgrid")
+        },
     }
-    if (reference := case.reference) and reference.kind == "les" and not reference.command:
-        theirs, z = case.tables[reference.profiles], base["u"].z
-        if "u" in theirs and theirs["u"].z.shape == z.shape and np.allclose(theirs["u"].z, z, atol=0.1):
-            members["model", "other-code"] = {**table, **moved(table, theirs, base)}
+    if theirs := _other_code(companions(plan)["coarse"]):
+        members["model", "other-code"] = {**table, **moved(table, theirs, base)}
     return members

@@ -47,7 +47,7 @@ class LesResult:
             self.notes.append("The turbulence changed nothing, so no scheme can be scored against this run.")
             return
         members: Members = {("sampling", "blocks"): member}
-        members |= measured_members(table, tables, plan.case) if others else {}
+        members |= measured_members(table, tables, plan) if others else {}
         self.case = reference_case(plan, statistics, depth, members, command)
         self._errors = {"-".join(key): score_profiles(bare, member).score for key, member in members.items()}
 

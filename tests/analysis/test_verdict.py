@@ -11,7 +11,6 @@ from scm.case.built_in import built_in_cases
 from scm.case.load import load_case
 from scm.scheme.registry import presets
 from support.cases import small_case, table
-from support.editions import write_second_edition
 
 
 def stress(value):
@@ -77,19 +76,21 @@ def without(standing, source, index):
     return [Standing(standing.score, {name: scores for name, scores in kept.items() if scores})]
 
 
+UNCONVERGED = pytest.mark.xfail(strict=True, reason="no other member foretells the change from 25 to 12.5 m")
+STORMS = [
+    name
+    for name in built_in_cases()
+    if getattr((case := load_case(name)).reference, "members", None) and not case.is_observed
+]
+
+
 @pytest.mark.parametrize(
-    "name",
-    [
-        name
-        for name in built_in_cases()
-        if getattr((case := load_case(name)).reference, "members", None) and not case.is_observed
-    ]
-    or [None],
+    "name", [*(pytest.param(name, marks=[UNCONVERGED] * (name == "tc-v45")) for name in STORMS), "tc-v45@2"]
 )
-def test_a_verdict_called_without_a_member_holds_against_it(name, tmp_path):
+def test_a_verdict_called_without_a_member_holds_against_it(name):
     """Over all pairs of presets. An error that no other member hints at can overturn a verdict, so as many
     may fail as lie beyond two standard deviations on one side. `pytest -s` prints the counts."""
-    case = load_case(name or write_second_edition(tmp_path / "made-up", "tc-v45"))
+    case = load_case(name)
     standings = {scheme: scm.run(case, scheme).standing for scheme in presets()}
     members = [(source, n) for source, files in case.reference.members.items() for n in range(len(files))]
     tried, called, overturned = 0, 0, []

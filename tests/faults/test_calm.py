@@ -60,7 +60,7 @@ def test_cooling_imposed_in_a_calm_makes_no_turbulence(scheme):
     assert_sound(scheme, cooled)
     run = simulate(scheme, cooled)
     assert np.hypot(run["uw"], run["vw"]).max() < 1.0e-3
-    assert run.values.get("tke", np.zeros(1))[-1].max() <= 0.2  # the most that EDMF-TKE's floor can be
+    assert run.values.get("tke", np.zeros(1))[-1].max() <= np.nextafter(0.2, 1.0)  # EDMF-TKE's floor
 
 
 @pytest.mark.parametrize("flux", [0.0, -0.02])

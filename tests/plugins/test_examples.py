@@ -25,7 +25,7 @@ HOUR = {"time.duration": 3600, "time.average": [1800, 3600]}
 
 @pytest.mark.parametrize("name", [K_PROFILE, ONE_EQUATION, CAPPED_MYNN], ids=lambda name: name.split(":")[-1])
 def test_an_example_beats_no_scheme_and_is_sound(name):
-    assert scm.run("tc-v35", name).score < 0.7
+    assert scm.run("tc-v35@1", name).score < 0.7
     assert scm.run("gabls1", name).score < 1.0
     for each in PROPERTIES:
         assert_holds(name, each, examples=9)

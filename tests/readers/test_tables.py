@@ -204,7 +204,8 @@ def test_a_table_against_radius(tmp_path):
 
 
 def test_the_shipped_tables_are_read_exactly():
-    for path in (path for folder in built_in_cases().values() for path in folder.glob("*.csv")):
+    paths = (path for folder in built_in_cases().values() for path in folder.glob("*.csv"))
+    for path in (path for path in paths if path.name != "updrafts.csv"):  # no table of its case
         lines = [line for line in path.read_text().splitlines() if not line.startswith("#")]
         expected, table = np.genfromtxt(lines, delimiter=",", names=True), read_table(path)
         assert ("z", *table) == expected.dtype.names

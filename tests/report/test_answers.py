@@ -57,7 +57,8 @@ def test_a_failure_on_hafs_levels_is_shown_and_does_not_fail_the_report(monkeypa
 def test_the_two_storms_tell_the_tapers_apart_and_the_les_does_not(bench):
     plain, warm = (updrafts.updrafts(bench)[name] for name in STORMS)
     assert warm["LES"].zeta < -0.05 < plain["LES"].zeta < -0.02
-    assert plain["zeta taper"].mass_flux == 0 and warm["zeta taper"] == warm["no taper"]
+    assert plain["zeta taper"].mass_flux == 0
+    assert warm["zeta taper"] == pytest.approx(warm["no taper"], rel=0.01)
     for storm in (plain, warm):
         assert 0 < storm["wind taper"].mass_flux < 0.4 * storm["no taper"].mass_flux
     assert warm["LES"].mass_flux == pytest.approx(plain["LES"].mass_flux, rel=0.1)

@@ -65,7 +65,7 @@ def test_a_case_without_a_reference_is_drawn_and_not_scored(cli, tmp_path):
 
 
 def test_a_grid_that_the_sounding_cannot_fill_is_marked_as_not_run(cli, tmp_path):
-    sounding = copied_case(tmp_path, "mine") / "sounding.csv"
+    sounding = copied_case(tmp_path, "mine", of="tc-v35@1") / "sounding.csv"
     lines = sounding.read_text().splitlines()
     sounding.write_text("\n".join(line for line in lines if not line.startswith("0,")))
     assert cli("report", "--case", sounding.parent, "--scheme", "louis", "--out", tmp_path).status == 0

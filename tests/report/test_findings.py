@@ -1,4 +1,4 @@
-"""The verdicts: that they follow from the runs, and what they are for the presets on edition 1."""
+"""The verdicts: that they follow from the runs, and what they are for the presets on the best editions."""
 
 import tomllib
 from pathlib import Path
@@ -21,8 +21,8 @@ from scm.report.findings import (
     kurkute,
     oguejiofor,
 )
-from scm.report.findings.finding import Verdict, judge
-from scm.report.findings.measures import HURRICANE_CASES, layer_mean, layer_rms
+from scm.report.findings.finding import Finding, Verdict, judge
+from scm.report.findings.measures import HURRICANE_CASES, estimate, layer_mean, layer_rms
 from support.report import copied_case, parameter_file
 
 MODULES = [chen_bryan, chen_bryan_advection, chen_marks, chen_marks_tapers, kurkute, oguejiofor]
@@ -31,9 +31,7 @@ EXPECTED = tomllib.loads(Path(__file__).with_name("verdicts.toml").read_text("ut
 
 @pytest.fixture(scope="module")
 def bench():
-    return Bench(
-        [f"{name}@1" for name in (*HURRICANE_CASES, "eyewall")], ["mynn3", "mynn3-revised", "edmf-tke-tc"]
-    )
+    return Bench([*HURRICANE_CASES, "eyewall"], ["mynn3", "mynn3-revised", "edmf-tke-tc"])
 
 
 def verdicts(module, bench):
@@ -59,14 +57,30 @@ def test_verdicts_turn_when_the_runs_do(bench, monkeypatch):
     assert verdicts(chen_bryan_advection, bench)[:4] == [Verdict.DOES_NOT_HOLD] * 4
 
 
+def test_a_finding_is_too_close_to_call_where_the_references_errors_could_turn_it(bench):
+    (case,) = bench.built_in("tc-v45")
+    depth = estimate(case, lambda les: les.values["pbl_height"])
+    assert depth.value == scm.run(case, "louis").reference["pbl_height"] and 10 < depth.margin < 100
+    outcomes = [depth.within(0, depth.value + share * depth.margin, "") for share in (-1.1, -0.9, 0.9, 1.1)]
+    verdicts = [judge(Finding("", "", "", "", lambda _, x=outcome: x), bench)[1] for outcome in outcomes]
+    assert verdicts == [Verdict.DOES_NOT_HOLD, Verdict.TOO_CLOSE, Verdict.TOO_CLOSE, Verdict.HOLDS]
+
+
+def test_findings_are_repeated_on_hafs_levels_and_step(bench):
+    (case,) = bench.built_in("tc-v35")
+    run = scm.run(case, "mynn3", {"grid.levels": "hafs", "time.step": 90})
+    assert bench.on_hafs.run(case, "mynn3").score == run.score != bench.run(case, "mynn3").score
+    ours, _ = judge(chen_bryan.TOPIC.findings[0], bench.on_hafs)
+    assert ours.startswith(f"original {run.diagnostics['dimensionless_shear']:.2f}")
+
+
 def test_table_1_has_every_experiment_on_every_case_in_both_modes(bench):
     rows = {tuple(row[:3]): row[3].value for row in chen_marks.table_1(bench).rows}
-    assert len(rows) == 8 * 4 * 2
+    assert len(rows) == 8 * 8 * 2
     for name, preset in (("CTL", "edmf-tke-tc"), ("TaperMF", "edmf-tke-wind"), ("MF-0.05", "edmf-tke-zeta")):
         for mode in ("fixed", "nudged"):
             assert (
-                rows["tc-v25@1", mode, name]
-                == scm.run("tc-v25@1", preset, {"thermodynamics.mode": mode}).score
+                rows["tc-v25", mode, name] == scm.run("tc-v25", preset, {"thermodynamics.mode": mode}).score
             )
 
 

@@ -76,6 +76,6 @@ def test_the_presets_are_drawn_by_family_each_in_a_colour_of_its_own():
 
 def test_a_large_family_is_split():
     louis = load_scheme("louis").scheme
-    families = group({str(i): NamedScheme(str(i), louis) for i in range(18)})
-    assert [len(family.styles) for family in families] == [8, 8, 2]
+    families = group({str(i): NamedScheme(str(i), louis) for i in range(20)})
+    assert [len(family.styles) for family in families] == [9, 9, 2]
     assert len({family.title for family in families}) == 3

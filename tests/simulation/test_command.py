@@ -186,6 +186,7 @@ def test_errors_gives_a_member_for_each_source(cli, tmp_path):
         "les", tmp_path / "a", "--spacing", 200, "--width", 1600, *times[4:], "--out", tmp_path / "b"
     )
     assert {name.split("-")[0] for name in summary["members"]} == {"sampling", "width", "spacing", "model"}
+    assert {"model-subgrid", "model-subgrid-opposite"} < summary["members"].keys()
     assert summary["members"]["spacing-coarse"] == pytest.approx(json.loads(coarse.out)["score"], rel=0.25)
     assert summary["reference_noise"] > max(summary["members"].values())
 

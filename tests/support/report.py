@@ -4,7 +4,7 @@ import csv
 import shutil
 from html.parser import HTMLParser
 
-from scm.case.built_in import built_in_cases
+from scm.case.built_in import built_in_folder
 
 # It passes the trial that a plug-in gets as it loads, and breaks at its sixth step unless told to last.
 FRAGILE = """
@@ -34,9 +34,9 @@ def parameter_file(folder, name, base="louis", **values):
     return folder / f"{name}.toml"
 
 
-def copied_case(folder, name, title="A copy"):
-    """tc-v35 under another name and title."""
-    case = shutil.copytree(built_in_cases()["tc-v35"], folder / name)
+def copied_case(folder, name, title="A copy", of="tc-v35"):
+    """A built-in case under another name and title."""
+    case = shutil.copytree(built_in_folder(of), folder / name)
     lines = (case / "case.toml").read_text().splitlines()
     lines = [f"title = '{title}'" if line.startswith("title =") else line for line in lines]
     (case / "case.toml").write_text("\n".join(lines))

@@ -42,7 +42,8 @@ def les(
     errors: Annotated[
         bool,
         typer.Option(
-            "--errors", help="Measure the errors of spacing, width, sampling and model, by four more runs."
+            "--errors",
+            help="Measure the errors of spacing, width, sampling and model, by four or five more runs.",
         ),
     ] = False,
     fields: Annotated[
