@@ -161,14 +161,13 @@ def table_1_figure(bench: Bench) -> Plate:
         "Depth to -1 m s⁻¹ (m)": _depth,
         "Score": lambda result: result.score or 0.0,
     }
-    titles = [case.name for _ in measures for case in cases]
-    size = (max(10.4 / len(HURRICANE_CASES), 5.0 / len(cases)), 2.3)
-    figure, panels = panel_grid(titles, len(cases), "The experiments of Table 1", 1, panel=size)
+    titles = [case.name for case in cases for _ in measures]
+    figure, panels = panel_grid(titles, len(measures), "The experiments of Table 1", 1, panel=(3.0, 2.1))
     colour, places = bench.styles[bench.preset(CONTROL).name]["color"], np.arange(len(EXPERIMENTS))
     data: list[list[Any]] = [["case", "mode", "experiment", "quantity", "value"]]
     for index, (quantity, measure) in enumerate(measures.items()):
-        for column, case in enumerate(cases):
-            axes = panels[index * len(cases) + column]
+        for row, case in enumerate(cases):
+            axes = panels[row * len(measures) + index]
             for mode, face, shift in zip(MODES, (colour, "white"), (-0.15, 0.15), strict=True):
                 values = {name: measure(experiment(bench, case, name, mode)) for name in EXPERIMENTS}
                 axes.plot([*values.values()], places + shift, "o", color=colour, mfc=face, ms=4.5, label=mode)
@@ -178,7 +177,7 @@ def table_1_figure(bench: Bench) -> Plate:
             of_les = (les.values["peak_inflow"], depth_to_edge(les.profiles), 0.0)[index]
             axes.axvline(of_les or 0.0, color="black", label="LES")
             data.append([case.name, "", "LES", quantity, of_les])
-            axes.set_yticks(places, [name * (column == 0) for name in EXPERIMENTS], fontsize=8)
+            axes.set_yticks(places, [name * (index == 0) for name in EXPERIMENTS], fontsize=8)
             axes.set(ylim=(len(places) - 0.4, -0.6), xlabel=quantity, ylabel="")
             axes.xaxis.set_major_locator(MaxNLocator(4, steps=(1, 2, 5, 10)))
             axes.margins(x=0.08)

@@ -23,7 +23,7 @@ from .measures import HURRICANE_CASES, larger, listed, unchanged
 
 TAPERS = ("CTL", "TaperMF", "MF-0.05", "MF-0.1", "MF-0.5")
 WINDS = np.arange(1.0, 50.1, 0.5)  # m/s at 10 m
-CONTRASTS = np.arange(-1.0, 5.01, 0.25)  # K: the sea less the air
+CONTRASTS = np.arange(-3.5, 6.51, 0.25)  # K: the sea less the air
 WARMING = 2.0  # K: their seas are of 29 to 31 degrees Celsius
 
 
@@ -87,7 +87,8 @@ def taper_map(bench: Bench) -> Plate:
         mesh = axes.pcolormesh(WINDS, CONTRASTS, left_on, cmap="Blues", vmin=0.0, vmax=1.6, rasterized=True)
         for label, point in marks.items():
             axes.plot(*point, "o", color="black", markerfacecolor="white", markersize=4)
-            axes.annotate(label[3:], point, (0, 5), textcoords="offset points", ha="center", fontsize=7.5)
+            offset = (0, 5 if "-" in label[3:] else -11)  # apart, where two storms have one wind
+            axes.annotate(label[3:], point, offset, textcoords="offset points", ha="center", fontsize=7.5)
         axes.set(xlabel="Wind at 10 m (m s⁻¹)", ylabel="Sea less air (K)")
         data += ([name, WINDS[i], CONTRASTS[j], share] for (j, i), share in np.ndenumerate(left_on))
     bar = axes.inset_axes((1.2, 0.0, 0.07, 1.0))
