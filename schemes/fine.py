@@ -6,24 +6,20 @@ docs/validation/fine.md has the commands, the scores, and the reason for each va
 from .edmf_tke.presets import ZETA
 from .mynn.presets import MYNN3_REVISED
 
-CONVECTIVE_ZETA = -0.25  # at 50 m: between the most unstable storm and cbl-shear
-
 MYNN3_FINE = MYNN3_REVISED.preset(
     "mynn3-revised without its zigzag, with plumes for weak convection, and fitted to the eight storms",
     quasi_equilibrium=1.0,
-    blend_exponent=2.8,
+    blend_exponent=2.6,
     plume_trigger_depth=0.0,
-    plume_entrainment=0.15,
-    zeta_threshold=CONVECTIVE_ZETA,
-    alpha1=0.173,
-    alpha2=0.2199,
-    alpha4=4.0,
-    parcel_length_factor=0.1763,
+    alpha1=0.1632,
+    alpha2=0.2315,
+    alpha4=4.03,
+    parcel_length_factor=0.1478,
 )
 EDMF_TKE_FINE = ZETA.preset(
     "edmf-tke-zeta with a height that the plume does not lower, and fitted to the eight storms",
     plume_limits_height=False,
-    zeta_threshold=CONVECTIVE_ZETA,
+    zeta_threshold=-0.25,
     critical_richardson=0.08,
     max_mixing_length=66.4,
     upper_coefficient=0.0522,
